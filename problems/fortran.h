@@ -19,4 +19,12 @@ struct fortran_library {
 bool fortran_bind(const struct fortran_library *library, struct failure *failure);
 void fortran_prob(ivp_problem *p);
 
+/* RPAR and IPAR of the bound problem. They start as zeros, and keep what its routines put there. */
+enum { FORTRAN_PAR_COUNT = 1 << 17 };
+double *fortran_rpar(void);
+int *fortran_ipar(void);
+
+/* Frees what fortran_bind took. Binding again does so too. */
+void fortran_unbind(void);
+
 #endif
