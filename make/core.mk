@@ -61,3 +61,7 @@ $(CORE): $(call objects,$(CORE_SOURCES))
 SERIAL_BLAS := /usr/lib/$(MULTIARCH)/openblas-serial
 CORE_LIBS := -Wl,-Bstatic -lsundials_cvode -lsundials_ida -lsundials_arkode -lklu -lamd -lcolamd \
 	-lbtf -lsuitesparseconfig -Wl,-Bdynamic -L$(SERIAL_BLAS) -Wl,-rpath,$(SERIAL_BLAS) -lopenblas -lm
+
+# Loops of a few rounds over scattered entries, where the vectoriser only adds tests and stalls.
+$(call objects,$(wildcard solvers/linalg/sparse*.c solvers/jacobian/*.c)): \
+	CFLAGS += -fno-tree-vectorize

@@ -50,7 +50,7 @@ struct system {
 
     struct pencil *pencil; /* J and M: use system_pencil */
     struct jacobian *jacobian;
-    double *no_yprime, *scratch;
+    double *problem_yp, *scratch;
 };
 
 /* A place to take the Jacobian. */

@@ -1,0 +1,48 @@
+/* Vectors of four doubles. They are AVX2 registers where the processor has them and pairs of
+ * narrower ones elsewhere, with the same operations in the same order, and so the same digits. */
+#ifndef SOLVERS_LINALG_SIMD_H
+#define SOLVERS_LINALG_SIMD_H
+
+#include <stdint.h>
+
+enum { LANES = 4 };
+
+typedef double vec __attribute__((vector_size(32), aligned(8), may_alias));
+typedef int64_t vec_mask __attribute__((vector_size(32), aligned(8), may_alias));
+
+/* Compiles a function for each instruction set; the loader picks one. */
+#if defined(__x86_64__) && !defined(__clang__)
+#define VECTORISED __attribute__((target_clones("avx2", "default")))
+#else
+#define VECTORISED
+#endif
+
+/* For the parts of a VECTORISED function, which must share its instruction set. */
+#define INLINE static inline __attribute__((always_inline))
+
+/* The four doubles that start at an address. Macros, because passing vectors to functions differs
+ * between the instruction sets. */
+#define VEC(address) (*(vec *)(address))
+#define VEC_ABS(v) ((vec)((vec_mask)(v)&INT64_MAX))
+#define VEC_SELECT(mask, a, b) ((vec)(((mask) & (vec_mask)(a)) | (~(mask) & (vec_mask)(b))))
+#define VEC_SUM(v) (((v)[0] + (v)[1]) + ((v)[2] + (v)[3]))
+#define LANE_NUMBERS ((vec_mask){0, 1, 2, 3})
+
+/* fmin and fmax are library calls, for the sake of NaN. These give b if either is NaN. */
+static inline double lesser(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+static inline double greater(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+/* n rounded up to whole vectors. */
+static inline int padded(int n)
+{
+    return (n + LANES - 1) & -LANES;
+}
+
+#endif

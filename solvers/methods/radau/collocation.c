@@ -1,0 +1,308 @@
+#include "solvers/methods/radau/collocation.h"
+
+#include "solvers/linalg/pencil_store.h"
+#include "solvers/linalg/simd.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { MOST = RADAU_MOST_STAGES };
+
+/* Each routine is expanded for its number of stages, so that the stages stay in registers. */
+#define FOR_STAGES(i) _Pragma("GCC unroll 8") for (int i = 0; (i) < s; (i)++)
+#define FOR_EACH_S(step, routine)                                                                  \
+    ((step)->tableau->s == 3   ? routine(step, 3)                                                  \
+     : (step)->tableau->s == 5 ? routine(step, 5)                                                  \
+                               : routine(step, 7))
+
+void collocation_create(struct collocation *step, struct integration *run, int most_stages)
+{
+    size_t ld = padded(run->n);
+    step->system = &run->system;
+    step->n = run->n;
+    step->ld = ld;
+    double **vectors[] = {&step->y,     &step->f,       &step->inverse_weight,
+                          &step->error, &step->scratch, &step->scratch_f};
+    for (size_t v = 0; v < sizeof vectors / sizeof *vectors; v++)
+        *vectors[v] = ARENA_NEW(run->arena, double, ld);
+    step->z = ARENA_NEW(run->arena, double, most_stages *ld);
+    step->w = ARENA_NEW(run->arena, double, most_stages *ld);
+    step->stage_y = ARENA_NEW(run->arena, double, most_stages *ld);
+    step->stage_f = ARENA_NEW(run->arena, double, most_stages *ld);
+    if (run->system.type == IVP_IDE)
+        step->stage_yp = ARENA_NEW(run->arena, double, most_stages *ld);
+    step->last.difference = ARENA_NEW(run->arena, double, (most_stages + 1) * ld);
+
+    struct pencil *pencil = system_pencil(step->system);
+    step->real = real_lu_new(pencil);
+    for (int k = 0; k < most_stages / 2; k++)
+        step->complex_parts[k] = complex_lu_new(pencil);
+}
+
+bool collocation_factor(struct collocation *step)
+{
+    const double *lambda = step->tableau->lambda;
+    double rate = 1 / step->h;
+    bool regular = real_lu_factor(step->real, lambda[0] * rate);
+    for (int k = 1; regular && k < step->tableau->s; k += 2)
+        regular =
+            complex_lu_factor(step->complex_parts[k / 2], lambda[k] * rate, lambda[k + 1] * rate);
+    return regular;
+}
+
+INLINE void transform(const double (*matrix)[MOST], const vec *in, vec *out, int s)
+{
+    FOR_STAGES (i) {
+        out[i] = matrix[i][0] * in[0];
+        FOR_STAGES (j)
+            if (j > 0)
+                out[i] += matrix[i][j] * in[j];
+    }
+}
+
+/* G Z / h in the coordinates of W. */
+INLINE void differentiate(const struct collocation *step, const vec *w, vec *out, int s)
+{
+    const double *lambda = step->tableau->lambda;
+    double rate = 1 / step->h;
+    out[0] = lambda[0] * rate * w[0];
+    for (int k = 1; k < s; k += 2) {
+        out[k] = lambda[k] * rate * w[k] - lambda[k + 1] * rate * w[k + 1];
+        out[k + 1] = lambda[k + 1] * rate * w[k] + lambda[k] * rate * w[k + 1];
+    }
+}
+
+/* Stores the unknowns for the components from e on, with the points at which f is wanted. */
+INLINE void set_stages(struct collocation *step, int e, const vec *z, const vec *w, int s)
+{
+    FOR_STAGES (i) {
+        VEC(step->z + i * step->ld + e) = z[i];
+        VEC(step->w + i * step->ld + e) = w[i];
+        VEC(step->stage_y + i * step->ld + e) = VEC(step->y + e) + z[i];
+    }
+    if (step->stage_yp) {
+        vec w_slope[MOST], slope[MOST];
+        differentiate(step, w, w_slope, s);
+        transform(step->tableau->to_stages, w_slope, slope, s);
+        FOR_STAGES (i)
+            VEC(step->stage_yp + i * step->ld + e) = slope[i];
+    }
+}
+
+INLINE void predict(struct collocation *step, int s)
+{
+    const struct collocation_polynomial *last = &step->last;
+    double x[MOST];
+    FOR_STAGES (i)
+        x[i] = step->tableau->c[i] * (step->h / last->h);
+    for (int e = 0; e < step->ld; e += LANES) {
+        vec z[MOST], w[MOST];
+        FOR_STAGES (i)
+            z[i] = (vec){0};
+        for (int k = last->degree; k > 0; k--)
+            FOR_STAGES (i)
+                z[i] =
+                    (z[i] + VEC(last->difference + k * step->ld + e)) * (x[i] - last->node[k - 1]);
+        transform(step->tableau->from_stages, z, w, s);
+        set_stages(step, e, z, w, s);
+    }
+}
+
+VECTORISED void collocation_predict(struct collocation *step, bool extrapolate)
+{
+    if (extrapolate) {
+        FOR_EACH_S(step, predict);
+        return;
+    }
+    for (int e = 0; e < step->ld; e += LANES)
+        for (int i = 0; i < step->tableau->s; i++) {
+            size_t at = (size_t)i * step->ld + e;
+            VEC(step->z + at) = VEC(step->w + at) = (vec){0};
+            VEC(step->stage_y + at) = VEC(step->y + e);
+            if (step->stage_yp)
+                VEC(step->stage_yp + at) = (vec){0};
+        }
+}
+
+INLINE bool evaluate_stages(struct collocation *step, int s)
+{
+    for (int i = 0; i < s; i++) {
+        double t = i == s - 1 ? step->t_new : step->t + step->tableau->c[i] * step->h;
+        size_t at = (size_t)i * step->ld;
+        if (!(step->stage_yp ? system_residual(step->system, t, step->stage_y + at,
+                                               step->stage_yp + at, step->stage_f + at)
+                             : system_f(step->system, t, step->stage_y + at, step->stage_f + at)))
+            return false;
+    }
+    return true;
+}
+
+/* Turns stage_f into the residuals f - M G Z / h, in the coordinates of W. */
+INLINE void form_residuals(struct collocation *step, int s)
+{
+    const struct pencil *pencil = step->system->pencil;
+    const double *diagonal = pencil->mass_diagonal, *mass_w = step->w;
+    if (!diagonal && !step->stage_yp) {
+        mass_w = step->stage_y; /* free until the stages are set again */
+        for (int i = 0; i < s; i++)
+            pencil_mass_times(pencil, step->w + i * step->ld, step->stage_y + i * step->ld);
+    }
+    for (int e = 0; e < step->ld; e += LANES) {
+        vec f[MOST], r[MOST], w[MOST], slope[MOST];
+        FOR_STAGES (i) {
+            f[i] = VEC(step->stage_f + i * step->ld + e);
+            w[i] = VEC(mass_w + i * step->ld + e);
+            if (diagonal)
+                w[i] *= VEC(diagonal + e);
+        }
+        transform(step->tableau->from_stages, f, r, s);
+        differentiate(step, w, slope, s);
+        FOR_STAGES (i) {
+            if (!step->stage_yp)
+                r[i] -= slope[i];
+            VEC(step->stage_f + i * step->ld + e) = r[i];
+        }
+    }
+}
+
+INLINE double iterate(struct collocation *step, int s)
+{
+    if (!evaluate_stages(step, s))
+        return -1;
+    form_residuals(step, s);
+    double *increment = step->stage_f;
+    int ld = step->ld;
+    real_lu_solve(step->real, increment);
+    for (int k = 1; k < s; k += 2)
+        complex_lu_solve(step->complex_parts[k / 2], increment + k * ld, increment + (k + 1) * ld);
+
+    vec squares = {0};
+    for (int e = 0; e < ld; e += LANES) {
+        vec w[MOST], z[MOST];
+        FOR_STAGES (i) {
+            vec scaled = VEC(increment + i * ld + e) * VEC(step->inverse_weight + e);
+            squares += scaled * scaled;
+            w[i] = VEC(step->w + i * ld + e) + VEC(increment + i * ld + e);
+        }
+        transform(step->tableau->to_stages, w, z, s);
+        set_stages(step, e, z, w, s);
+    }
+    return sqrt(VEC_SUM(squares) / (s * step->n));
+}
+
+VECTORISED double collocation_iterate(struct collocation *step)
+{
+    return FOR_EACH_S(step, iterate);
+}
+
+/* out = sum_j weight_j Z_j / h */
+INLINE void combine_stages(const struct collocation *step, const double *weight, double *out)
+{
+    double rate = 1 / step->h;
+    for (int e = 0; e < step->ld; e += LANES) {
+        vec sum = {0};
+        for (int j = 0; j < step->tableau->s; j++)
+            sum += weight[j] * VEC(step->z + j * step->ld + e);
+        VEC(out + e) = sum * rate;
+    }
+}
+
+/* error = (lambda_0 M / h - J)^-1 r(t, y, u'(t)), with u' in scratch. f is f(t, y), if known. */
+INLINE double filter_defect(struct collocation *step, const double *y, const double *f)
+{
+    if (f) {
+        pencil_mass_times(step->system->pencil, step->scratch, step->error);
+        for (int e = 0; e < step->ld; e += LANES)
+            VEC(step->error + e) = VEC(f + e) - VEC(step->error + e);
+    } else if (!system_residual(step->system, step->t, y, step->scratch, step->error)) {
+        return -1;
+    }
+    real_lu_solve(step->real, step->error);
+    vec squares = {0};
+    for (int e = 0; e < step->ld; e += LANES) {
+        vec scaled = VEC(step->error + e) * VEC(step->inverse_weight + e);
+        squares += scaled * scaled;
+    }
+    return sqrt(VEC_SUM(squares) / step->n);
+}
+
+VECTORISED double collocation_error(struct collocation *step, bool repeat)
+{
+    combine_stages(step, step->tableau->g, step->scratch);
+    double error = filter_defect(step, step->y, step->stage_yp ? NULL : step->f);
+    if (!(error >= 1 && repeat))
+        return error;
+    for (int e = 0; e < step->ld; e += LANES)
+        VEC(step->scratch_f + e) = VEC(step->y + e) + VEC(step->error + e);
+    double damped = filter_defect(step, step->scratch_f, NULL);
+    return damped >= 0 ? damped : error;
+}
+
+const double *collocation_end(const struct collocation *step)
+{
+    return step->stage_y + (size_t)(step->tableau->s - 1) * step->ld;
+}
+
+/* The last row of to_stages is (v_0s, 1, 0, 1, 0, ...). */
+void collocation_end_slope(const struct collocation *step, double *yp)
+{
+    const struct radau_tableau *tableau = step->tableau;
+    double rate = 1 / step->h, first = tableau->to_stages[tableau->s - 1][0] * tableau->lambda[0];
+    for (int e = 0; e < step->n; e++) {
+        const double *w = step->w + e;
+        double sum = first * w[0];
+        for (int k = 1; k < tableau->s; k += 2)
+            sum += tableau->lambda[k] * w[k * step->ld] -
+                   tableau->lambda[k + 1] * w[(k + 1) * step->ld];
+        yp[e] = sum * rate;
+    }
+}
+
+static void set_nodes(struct collocation_polynomial *last, const struct radau_tableau *tableau)
+{
+    int s = last->degree = tableau->s;
+    for (int k = 0; k <= s; k++) {
+        last->node[k] = k < s ? tableau->c[s - 1 - k] - 1 : -1;
+        for (int order = 1; order <= k; order++)
+            last->reciprocal_gap[order][k] = 1 / (last->node[k] - last->node[k - order]);
+    }
+}
+
+INLINE void divide_differences(struct collocation *step, int s)
+{
+    struct collocation_polynomial *last = &step->last;
+    for (int e = 0; e < step->ld; e += LANES) {
+        vec d[MOST + 1];
+        FOR_STAGES (k)
+            d[k] = VEC(step->z + (s - 1 - k) * step->ld + e);
+        d[s] = (vec){0};
+        FOR_STAGES (order)
+            FOR_STAGES (back)
+                if (s - back > order)
+                    d[s - back] =
+                        (d[s - back] - d[s - back - 1]) * last->reciprocal_gap[order + 1][s - back];
+        FOR_STAGES (k)
+            VEC(last->difference + (k + 1) * step->ld + e) = d[k + 1];
+        VEC(last->difference + e) = VEC(step->y + e) += d[0];
+    }
+}
+
+VECTORISED void collocation_accept(struct collocation *step)
+{
+    if (step->last.degree != step->tableau->s)
+        set_nodes(&step->last, step->tableau);
+    FOR_EACH_S(step, divide_differences);
+    step->last.h = step->h;
+    step->last.t = step->t = step->t_new;
+}
+
+void collocation_interpolate(void *work, double t, double *y)
+{
+    const struct collocation *step = work;
+    const struct collocation_polynomial *last = &step->last;
+    double x = (t - last->t) / last->h;
+    memcpy(y, last->difference + (size_t)last->degree * step->ld, step->n * sizeof *y);
+    for (int k = last->degree - 1; k >= 0; k--)
+        for (int e = 0; e < step->n; e++)
+            y[e] = last->difference[(size_t)k * step->ld + e] + (x - last->node[k]) * y[e];
+}
