@@ -15,7 +15,7 @@
 enum { SMALLEST_PROBED = 10, MOST_WIDENINGS = 4 };
 
 static const double PATTERN_STEP = 1e-4; /* relative; large, so that weak dependences show */
-static const double PREDICTION_TOLERANCE = 1e-4;
+static const double PREDICTION_TOLERANCE = 1e-5;
 static const double SMALLEST_STEP = 1e-280;
 
 struct differences {
@@ -26,7 +26,9 @@ struct differences {
     int *all;    /* 0 ... n - 1 */
     int *doubtful_rows;
     double *noise; /* by row: the relative misprediction that a search has found innocent */
-    double *predicted, *margin, *jitter;
+    double *predicted, *margin;
+    double *jitter; /* 2 n; each test takes another stretch, so that no blind spot lasts */
+    int tests;
 };
 
 static const double *moving(const struct probe *probe)
@@ -83,7 +85,7 @@ static bool find_first_pattern(struct differences *state, struct position_list *
     double *yp = y + system->n, *f = yp + system->n;
     for (int j = 0; j < system->n; j++) {
         double offset =
-            PATTERN_STEP * probe_jitter(j + system->n) * typical_size(system, point.y, j);
+            PATTERN_STEP * state->jitter[system->n + j] * typical_size(system, point.y, j);
         y[j] = point.y[j] + offset;
         yp[j] = system->type == IVP_IDE ? point.yp[j] + offset : 0;
     }
@@ -121,13 +123,14 @@ static bool choose_pattern(struct derivative *derivative)
 
     state->all = ARENA_NEW(system->arena, int, n);
     state->doubtful_rows = ARENA_NEW(system->arena, int, n);
-    state->noise = ARENA_NEW(system->arena, double, 4L * n);
+    state->noise = ARENA_NEW(system->arena, double, 5L * n);
     state->predicted = state->noise + n;
     state->margin = state->predicted + n;
     state->jitter = state->margin + n;
     for (int j = 0; j < n; j++) {
         state->all[j] = j;
         state->jitter[j] = probe_jitter(j);
+        state->jitter[n + j] = probe_jitter(n + j);
     }
     struct arena scratch = scratch_arena(system->arena);
     struct position_list found = {.arena = &scratch};
@@ -187,8 +190,9 @@ static int list_doubtful_rows(struct derivative *derivative, int *rows)
     struct probe *probe = &state->probe;
     const struct sparse_matrix *matrix = derivative->matrix;
     int n = matrix->n, count = 0;
+    state->tests = (state->tests + 1) % n;
     for (int j = 0; j < n; j++)
-        probe->step[j] *= state->jitter[j];
+        probe->step[j] *= state->jitter[state->tests + j];
     if (!probe_columns(probe, state->all, n))
         return 0;
 

@@ -23,6 +23,11 @@ typedef int64_t vec_mask __attribute__((vector_size(32), aligned(8), may_alias))
 /* The four doubles that start at an address. Macros, because passing vectors to functions differs
  * between the instruction sets. */
 #define VEC(address) (*(vec *)(address))
+/* The same for values that were just stored one by one, which a vector load would have to wait for.
+ */
+#define VEC_FRESH(address)                                                                         \
+    ((vec){FRESH(address, 0), FRESH(address, 1), FRESH(address, 2), FRESH(address, 3)})
+#define FRESH(address, i) (((volatile const double *)(address))[i])
 #define VEC_ABS(v) ((vec)((vec_mask)(v)&INT64_MAX))
 #define VEC_SELECT(mask, a, b) ((vec)(((mask) & (vec_mask)(a)) | (~(mask) & (vec_mask)(b))))
 #define VEC_SUM(v) (((v)[0] + (v)[1]) + ((v)[2] + (v)[3]))
