@@ -7,6 +7,7 @@
 #include "solvers/jacobian/colouring.h"
 #include "solvers/jacobian/derivative.h"
 #include "solvers/jacobian/sparsity.h"
+#include "solvers/linalg/simd.h"
 
 #include <float.h>
 #include <math.h>
@@ -16,6 +17,9 @@ enum { SMALLEST_PROBED = 10, MOST_WIDENINGS = 4 };
 
 static const double PATTERN_STEP = 1e-4; /* relative; large, so that weak dependences show */
 static const double PREDICTION_TOLERANCE = 1e-5;
+/* A row with a kink or with hidden cancellation fails the test although nothing is missing. Its
+ * margin is then widened for a while, by this factor at most. */
+static const double MOST_EXCUSED = 1e3;
 static const double SMALLEST_STEP = 1e-280;
 
 struct differences {
@@ -25,7 +29,7 @@ struct differences {
     bool probed; /* the pattern rests on probing, so it needs the test */
     int *all;    /* 0 ... n - 1 */
     int *doubtful_rows;
-    double *noise; /* by row: the relative misprediction that a search has found innocent */
+    double *noise; /* by row: the misprediction that a search has found innocent */
     double *predicted, *margin;
     double *jitter; /* 2 n; each test takes another stretch, so that no blind spot lasts */
     int tests;
@@ -209,18 +213,13 @@ static int list_doubtful_rows(struct derivative *derivative, int *rows)
             state->margin[matrix->row[e]] += fabs(matrix->value[e]) * doubt;
         }
     }
-    for (int i = 0; i < n; i++)
-        if (fabs(state->predicted[i]) > state->margin[i] * (1 + state->noise[i]))
+    for (int i = 0; i < n; i++) {
+        double excused = lesser(state->noise[i], MOST_EXCUSED * state->margin[i]);
+        if (fabs(state->predicted[i]) > state->margin[i] + excused)
             rows[count++] = i;
+        state->noise[i] = state->noise[i] > DBL_MIN ? 0.98 * state->noise[i] : 0;
+    }
     return count;
-}
-
-/* A row with a kink or with hidden cancellation fails the test although nothing is missing. Such a
- * row gets a wider margin, but never one that would hide an entry of the size of its others. */
-static void excuse_row(struct differences *state, int row)
-{
-    double misprediction = fabs(state->predicted[row]) / state->margin[row];
-    state->noise[row] = fmin(2 * misprediction, 0.01 / PREDICTION_TOLERANCE);
 }
 
 static bool widen_if_needed(struct derivative *derivative)
@@ -252,7 +251,7 @@ static bool widen_if_needed(struct derivative *derivative)
     if (added)
         sparse_widen(matrix, &found, probe->system->arena);
     for (int r = 0; !added && r < count; r++)
-        excuse_row(state, rows[r]);
+        state->noise[rows[r]] = 4 * fabs(state->predicted[rows[r]]);
     arena_release(&scratch);
     return added > 0;
 }
