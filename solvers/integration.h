@@ -58,7 +58,11 @@ struct integration {
     /* The driver's own. */
     long max_steps;
     const volatile sig_atomic_t *interrupt;
-    struct observer *observer;
+    const struct run_plan *plan;
+    struct observer *observer; /* null unless needs_dense */
+    struct trail *trail;
+    bool starting_over;
+    int event_index; /* from 1, once an event has ended the run */
 };
 
 /* Limits *h to hmax and to the interval, and rounds it so that t + *h is a double.

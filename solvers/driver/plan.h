@@ -1,0 +1,68 @@
+/* Everything that is settled before an integration, and may serve for several. */
+#ifndef SOLVERS_DRIVER_PLAN_H
+#define SOLVERS_DRIVER_PLAN_H
+
+#include "solvers/integration.h"
+#include "solvers/solve.h"
+#include "solvers/solver_info.h"
+
+struct run_plan {
+    const struct solve_request *request;
+    struct solve_options options; /* with the defaults filled in */
+    ivp_problem def;              /* the problem's, less what the checks found wrong */
+    int n;
+    double direction; /* the system's time is direction * t */
+
+    const struct solver_info *solver; /* null for a user's solver */
+    const struct method *method;
+    double *rtol, *atol; /* what the method is given */
+    double *mescd_floor; /* atol / rtol after the problem's own rule */
+
+    double *y0, *yp0; /* yp0 in the system's time */
+    bool yp0_given;
+
+    struct arena *arena;
+    struct warnings *warnings;
+};
+
+static const double LEAST_RTOL = 1e-15;
+
+/* Checks the request's options, chooses the method and fills in the defaults. */
+bool plan_settle_options(struct run_plan *plan, struct failure *failure);
+
+/* Sets the tolerances of each component from plan->options. Needs y0. */
+bool plan_settle_tolerances(struct run_plan *plan, struct failure *failure);
+
+/* The system's time at which interval k starts, for k = 0 ... ndisc, and then its end. */
+static inline double plan_boundary(const struct run_plan *plan, int k)
+{
+    const ivp_problem *p = &plan->def;
+    return plan->direction * (k == 0 ? p->t0 : k > p->ndisc ? p->tend : p->tdisc[k - 1]);
+}
+
+static inline double plan_start(const struct run_plan *plan)
+{
+    return plan_boundary(plan, 0);
+}
+
+static inline double plan_end(const struct run_plan *plan)
+{
+    return plan_boundary(plan, plan->def.ndisc + 1);
+}
+
+/* The problem's time for one of the system's, never a negative zero. */
+static inline double plan_user_time(const struct run_plan *plan, double t)
+{
+    return plan->direction * t + 0.0;
+}
+
+/* The error that the tolerances allow a component of this size. */
+static inline double plan_tolerance(const struct run_plan *plan, int i, double y)
+{
+    return plan->atol[i] + plan->rtol[i] * fabs(y);
+}
+
+/* An arena that can be released early, and otherwise goes with the plan's. */
+struct arena *plan_child_arena(const struct run_plan *plan);
+
+#endif

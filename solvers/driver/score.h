@@ -1,0 +1,12 @@
+/* Correct digits, as section II.4 of the test set's report defines them. */
+#ifndef SOLVERS_DRIVER_SCORE_H
+#define SOLVERS_DRIVER_SCORE_H
+
+#include "solvers/driver/plan.h"
+
+/* Fills in reference, digits, scd and mescd of a successful run, where a reference applies. */
+void score_result(const struct run_plan *plan, struct solve_result *result);
+
+double score_mescd(const struct run_plan *plan, const double *y, const double *reference);
+
+#endif

@@ -1,0 +1,32 @@
+/* The little that every run remembers of its steps, to be judged after it. */
+#ifndef SOLVERS_DRIVER_TRAIL_H
+#define SOLVERS_DRIVER_TRAIL_H
+
+#include "solvers/integration.h"
+
+enum { TRAIL_CELLS = 16384, CELLS_PER_WORD = 64 };
+
+struct trail {
+    /* The interval in equal cells, with a bit for each in which a step ended. */
+    double origin, cells_per_time;
+    unsigned long long visited[TRAIL_CELLS / CELLS_PER_WORD + 1];
+
+    double last_h;        /* of the latest accepted step */
+    double failed_h;      /* the step that was too small; 0 if the method gave up by itself */
+    enum rejection cause; /* of the latest rejection */
+    bool gave_up;
+    long refusals_at_accept; /* refusal.count as the latest step was accepted */
+};
+
+static inline void trail_mark(struct trail *trail, double t)
+{
+    unsigned cell = (unsigned)((t - trail->origin) * trail->cells_per_time);
+    trail->visited[cell / CELLS_PER_WORD] |= 1ULL << cell % CELLS_PER_WORD;
+}
+
+static inline bool trail_visited(const struct trail *trail, int cell)
+{
+    return trail->visited[cell / CELLS_PER_WORD] >> cell % CELLS_PER_WORD & 1;
+}
+
+#endif
