@@ -19,7 +19,8 @@ struct failure load_failure(prob_function *prob, const char *params);
 struct solve_options options_for(const char *solver, double rtol);
 
 const struct solve_result *solve_requested(struct solve_request request);
-const struct solve_result *solve_loaded(const struct problem *problem, struct solve_options options);
+const struct solve_result *solve_loaded(const struct problem *problem,
+                                        struct solve_options options);
 const struct solve_result *solve_prob(prob_function *prob, struct solve_options options);
 const struct solve_result *solve_builtin(const char *name, struct solve_options options);
 
