@@ -65,3 +65,5 @@ CORE_LIBS := -Wl,-Bstatic -lsundials_cvode -lsundials_ida -lsundials_arkode -lkl
 # Loops of a few rounds over scattered entries, where the vectoriser only adds tests and stalls.
 $(call objects,$(wildcard solvers/linalg/sparse*.c solvers/jacobian/*.c)): \
 	CFLAGS += -fno-tree-vectorize
+
+$(BUILD)/obj/solvers/methods/pending.o: $(wildcard solvers/methods/*.c)
