@@ -1,0 +1,23 @@
+# The sandbox: the worker program, and libpool.a with POOL_LIBS for the program that uses it.
+
+WIRE_OBJECTS := $(call objects,$(wildcard sandbox/wire/*.c))
+JAIL_OBJECTS := $(call objects,$(wildcard sandbox/jail/*.c))
+
+$(BUILD)/libpool.a: $(call objects,$(wildcard sandbox/pool/*.c)) $(WIRE_OBJECTS)
+POOL_LIBS := -lglib-2.0 -lm
+
+GCC_FOLDER := $(patsubst %/,%,$(dir $(shell $(CC) -print-libgcc-file-name 2>/dev/null)))
+CPPFLAGS += -DGCC_FOLDER='"$(GCC_FOLDER)"' -DMULTIARCH='"$(MULTIARCH)"'
+
+$(eval $(call embed,worker,$(wildcard problems/ivp*.h solvers/ivp_solver.h)))
+
+# Uploads find their run-time libraries in the worker, since the jail lets them open none.
+# Binding every symbol at start spares each child that work.
+WORKER_LIBS := -Wl,-z,now -Wl,-Bstatic -ltcc -lseccomp -Wl,-Bdynamic $(CORE_LIBS) \
+	-Wl,--no-as-needed -lf2c -lgfortran
+
+programs: $(if $(word 2,$(wildcard solvers/solve.c solvers/fortran_solver.c)),$(BUILD)/ivplab-worker)
+$(BUILD)/ivplab-worker: $(call objects,$(wildcard sandbox/worker/*.c sandbox/compile/*.c)) \
+		$(JAIL_OBJECTS) $(WIRE_OBJECTS) $(BUILD)/obj/worker_files.o $(CORE)
+	@echo "  LINK  $@"
+	@$(CC) $(LDFLAGS) $^ $(WORKER_LIBS) -o $@

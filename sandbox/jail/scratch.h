@@ -1,0 +1,21 @@
+/* The folder in which one compilation keeps its files. The worker makes it and removes it, and
+ * opens nothing in it. It is flat: the jail lets compilers make plain files only. */
+#ifndef SANDBOX_JAIL_SCRATCH_H
+#define SANDBOX_JAIL_SCRATCH_H
+
+#include "sandbox/jail/jail.h"
+
+struct scratch {
+    char path[40];
+    bool mounted; /* a file system of its own, whose size the kernel bounds */
+};
+
+/* Sets errno when it fails. */
+bool scratch_create(struct scratch *scratch, const struct jail *jail);
+
+/* Whether a folder that the kernel does not bound has grown past SCRATCH_MB. */
+bool scratch_overflows(const struct scratch *scratch);
+
+bool scratch_remove(const struct scratch *scratch);
+
+#endif
