@@ -4,7 +4,7 @@ c     y1 is the voltage of a capacitor C, and y2 the current through a
 c     resistor R:
 c         C y1' = y2,  0 = u(t) - y1 - R y2,  y(0) = (0, 1/R).
 c     This is M y' = f(t,y) with M = diag(C, 0). The source u is 1 until
-c     t = 1, and then falls as 2 - t. The solver restarts at that corner.
+c     t = 1, then falls as 2 - t. The solver restarts at that corner.
 
 c     The date of the interface. Leave it as it is.
       integer function pidate()
