@@ -144,8 +144,9 @@ static void init(int neqn, double t, double *y, double *yprime)
 
 static void name_of(int i, char *name, size_t size)
 {
-    static const char *const quantities[] = {"G", "T", "rho"};
-    snprintf(name, size, "%s_%d", i == 3 * M - 1 ? "T" : quantities[i % 3], (i + 2) / 3);
+    static const char *const interior[] = {"T", "rho", "G"};
+    const char *quantity = i == 0 ? "G" : i == 3 * M - 1 ? "T" : interior[i % 3];
+    snprintf(name, size, "%s_%d", quantity, (i + 2) / 3);
 }
 
 /* The steady state: the root of f, by Newton's method with residuals in 32-digit arithmetic. */
