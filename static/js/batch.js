@@ -1,0 +1,80 @@
+// What a sweep and a scorecard share: runs that arrive one by one, and the heading above them.
+
+import { accepted, arrivingRuns, post } from './api.js';
+import { announce, button, make } from './dom.js';
+import { curlCommand, download, offerCommand, runsCsv } from './exports.js';
+import { output, perform, show } from './stage.js';
+
+/**
+ * @typedef {object} BatchView
+ * @property {string} id of the article, and the stem of downloads' names
+ * @property {HTMLElement[]} sections
+ * @property {(first: Run) => string} title
+ * @property {(runs: Run[]) => void} update called with all runs so far
+ */
+
+/** @param {Run[]} runs */
+function timingSentence(runs) {
+  const repeats = runs.filter(({ status }) => status === 'ok').map((run) => run.repeats ?? 1);
+  if (!repeats.length) return '';
+  const [least, most] = [Math.min(...repeats), Math.max(...repeats)];
+  if (most === 1) return 'Each time is that of one run.';
+  const fewer = least < most ? ` Long runs were repeated less, down to ${least}.` : '';
+  const dropped = most > 2 ? ', the slowest and the fastest dropped' : '';
+  return `Each time is the mean of ${most} runs${dropped}.${fewer}`;
+}
+
+/**
+ * @param {string} path
+ * @param {Fields} fields
+ * @param {BatchView} view
+ */
+export function runBatch(path, fields, view) {
+  return perform('Running', async ({ signal, advance }) => {
+    const { machine } = await fetch('/healthz', { signal }).then((health) => health.json());
+    const accept = 'application/x-ndjson';
+    const response = await accepted(await post(path, fields, { accept, signal }));
+    const planned = Number(response.headers.get('X-Planned-Runs'));
+    /** @type {Run[]} */
+    const runs = [];
+    const title = make('h1', {}, 'Waiting for the first run');
+    const summary = make('p', { class: 'hint' });
+    const json = () => JSON.stringify({ runs, machine, planned, complete: runs.length >= planned });
+    const heading = make('header', { class: 'heading' }, make('div', {}, title, summary),
+      make('div', { class: 'exports' },
+        make('span', { class: 'joined' },
+          button('JSON', () => download(`${view.id}.json`, json())),
+          button('CSV', () => download(`${view.id}.csv`, runsCsv(runs)))),
+        button('Copy as curl', (pressed) => offerCommand(pressed, curlCommand(path, fields)))));
+    show(make('article', { id: view.id }, heading, ...view.sections));
+    output.dispatchEvent(new CustomEvent('reply', { detail: { status: 'ok' } }));
+    advance(0, planned);
+
+    let ending = 'The time limit ended the work';
+    try {
+      for await (const arrived of arrivingRuns(response)) {
+        runs.push(...arrived);
+        if (!runs.length) continue;
+        const solved = runs.filter(({ status }) => status === 'ok').length;
+        title.textContent = view.title(runs[0]);
+        summary.textContent =
+          `${solved} of ${runs.length} runs solved, on ${machine}. ${timingSentence(runs)}`;
+        view.update(runs);
+        advance(runs.length, planned);
+      }
+    } catch (error) {
+      ending = signal.aborted ? 'Cancelled' : `The answer broke off (${error})`;
+    }
+    const incomplete = `${ending} after ${runs.length} of ${planned} runs.`;
+    if (runs.length < planned) heading.after(make('p', { class: 'notice warning' }, incomplete));
+    announce(runs.length < planned ? incomplete : `All ${planned} runs are done`);
+  });
+}
+
+/**
+ * @param {string[]} texts
+ * @param {Record<string, string>} [attributes] of the first
+ */
+export function cells(texts, attributes = {}) {
+  return texts.map((text, i) => make('td', i === 0 ? attributes : {}, text));
+}
