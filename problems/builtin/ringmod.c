@@ -136,10 +136,12 @@ static int meval(int ldim, int neqn, double t, const double *y, const double *yp
     return 0;
 }
 
-/* The four balances add up to I3 + I4 + I5 + I6 = 0, in which no voltage appears: index 2. */
+/* The four balances add up to I3 + I4 + I5 + I6 = 0, in which no voltage appears, so one
+ * degree of freedom has index 2: a common shift of the ring, for which U3 stands. U4 to U6 keep the
+ * full error test. With all four relaxed, Newton's method loses the diodes as they switch. */
 static void remove_ring_capacitors(ivp_problem *p)
 {
-    static const int variable_index[UNKNOWNS] = {1, 1, 2, 2, 2, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1};
+    static const int variable_index[UNKNOWNS] = {1, 1, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
 
     p->type = IVP_DAE;
     p->init = init_dae;
