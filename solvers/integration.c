@@ -1,6 +1,7 @@
 #include "solvers/integration.h"
 
 #include "solvers/driver/execute.h"
+#include "solvers/driver/observer.h"
 #include "solvers/driver/trail.h"
 #include "solvers/linalg/simd.h"
 
@@ -43,15 +44,19 @@ bool step_accepted(struct integration *run, double t_new, const double *y_new,
                    struct dense_output dense)
 {
     struct trail *trail = run->trail;
-    (void)dense;
     run->stats.steps++;
     run->stats.accepted++;
     trail->last_h = t_new - run->t;
     trail->refusals_at_accept = run->system.refusal.count;
     trail_mark(trail, t_new);
-    run->t = t_new;
-    if (y_new != run->y)
-        memcpy(run->y, y_new, run->n * sizeof *y_new);
+    if (run->observer) {
+        if (!observer_step(run->observer, run, t_new, y_new, dense))
+            return false;
+    } else {
+        run->t = t_new;
+        if (y_new != run->y)
+            memcpy(run->y, y_new, run->n * sizeof *y_new);
+    }
     return t_new >= run->tend || within_limits(run);
 }
 

@@ -1,6 +1,7 @@
 #include "solvers/solve.h"
 
 #include "solvers/driver/execute.h"
+#include "solvers/driver/observer.h"
 #include "solvers/driver/score.h"
 
 #include <stdio.h>
@@ -19,7 +20,7 @@ static void solve(const struct solve_request *request, struct arena *arena,
                             .warnings = &result->warnings};
     if (!plan_settle_options(&plan, &result->failure))
         return;
-    snprintf(result->solver, sizeof result->solver, "%s", plan.solver->name);
+    snprintf(result->solver, sizeof result->solver, "%s", plan.solver ? plan.solver->name : "user");
     result->rtol = plan.options.rtol;
     result->atol = plan.options.atol;
     result->h0 = plan.options.h0;
@@ -36,6 +37,9 @@ static void solve(const struct solve_request *request, struct arena *arena,
     result->y = run->y;
     result->stats = run->stats;
     result->repeats = 1;
+    result->event_index = run->event_index;
+    result->plot = observer_plot(run->observer);
+    result->output = observer_output(run->observer);
     result->failure = run->failure;
     result->failure.has_t = run->failure.code;
     result->failure.t = result->t;

@@ -1,21 +1,14 @@
 #include "solvers/driver/execute.h"
 
+#include "solvers/driver/clock.h"
+#include "solvers/driver/observer.h"
 #include "solvers/driver/trail.h"
 #include "solvers/evaluation.h"
 
 #include <float.h>
 #include <string.h>
-#include <time.h>
 
 enum { OPEN_ULPS = 4 };
-
-/* The thread's clock, since that of the process moves only in ticks while a CPU limit is set. */
-double cpu_clock(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
 
 void execute_rewind(struct integration *run)
 {
@@ -29,6 +22,8 @@ void execute_rewind(struct integration *run)
     *run->trail = (struct trail){.origin = start,
                                  .cells_per_time = isfinite(cells_per_time) ? cells_per_time : 0};
     trail_mark(run->trail, start);
+    if (run->observer)
+        observer_rewind(run->observer, run);
 }
 
 static double open_margin(double t, double length)
@@ -82,7 +77,7 @@ static bool leave_interval(struct integration *run)
 static void integrate(struct integration *run)
 {
     const struct run_plan *plan = run->plan;
-    if (plan_start(plan) == plan_end(plan))
+    if (run->failure.code || plan_start(plan) == plan_end(plan))
         return;
     if (!system_prepare(&run->system, run->y, run->yp)) {
         integration_give_up(run, REJECTED_REFUSAL);
@@ -108,7 +103,7 @@ static struct integration *new_run(const struct run_plan *plan)
     bool takes_h0 = !plan->solver || plan->solver->takes_h0;
     struct integration *run = ARENA_NEW(plan->arena, struct integration, 1);
     run->plan = plan;
-    run->arena = plan_child_arena(plan);
+    run->arena = child_arena(plan->arena);
     run->n = plan->n;
     run->rtol = plan->rtol;
     run->atol = plan->atol;
@@ -121,6 +116,8 @@ static struct integration *new_run(const struct run_plan *plan)
     run->max_steps = options->max_steps;
     run->interrupt = plan->request->interrupt ? plan->request->interrupt : &never;
     run->trail = ARENA_NEW(plan->arena, struct trail, 1);
+    run->observer = observer_new(plan);
+    run->needs_dense = run->observer;
     run->system = (struct system){.problem = &plan->def,
                                   .rtol = plan->rtol,
                                   .atol = plan->atol,
@@ -130,11 +127,12 @@ static struct integration *new_run(const struct run_plan *plan)
     return run;
 }
 
+/* Plots and output times are no part of the cost, so their share of the time is taken off. */
 static void integrate_timed(struct integration *run)
 {
     jmp_buf on_exhaustion;
     run->arena->on_exhaustion = &on_exhaustion;
-    volatile double start = cpu_clock();
+    volatile double wall_start = wall_clock(), start = cpu_clock();
     if (setjmp(on_exhaustion) == 0)
         integrate(run);
     else
@@ -143,6 +141,9 @@ static void integrate_timed(struct integration *run)
              "a jeval that fills a full matrix, or make the problem smaller.",
              run->n);
     run->stats.cpu_seconds = cpu_clock() - start;
+    double observed = run->observer ? observer_seconds(run->observer) : 0;
+    if (observed > 0)
+        run->stats.cpu_seconds *= 1 - observed / (wall_clock() - wall_start);
     arena_release(run->arena);
 }
 

@@ -11,7 +11,4 @@ struct integration *execute(const struct run_plan *plan);
 /* Puts the run at the start of the plan, with no output and no failure. */
 void execute_rewind(struct integration *run);
 
-/* CPU time, from an arbitrary origin. */
-double cpu_clock(void);
-
 #endif

@@ -1,5 +1,6 @@
 #include "solvers/driver/plan.h"
 
+#include "solvers/driver/user_solver.h"
 #include "solvers/methods/methods.h"
 
 enum { LEAST_PLOT_POINTS = 2, MOST_REPEATS = 1000 };
@@ -12,16 +13,20 @@ static void release(void *arena)
     arena_release(arena);
 }
 
-struct arena *plan_child_arena(const struct run_plan *plan)
+struct arena *child_arena(struct arena *parent)
 {
-    struct arena *child = ARENA_NEW(plan->arena, struct arena, 1);
-    child->on_exhaustion = plan->arena->on_exhaustion;
-    arena_defer(plan->arena, release, child);
+    struct arena *child = ARENA_NEW(parent, struct arena, 1);
+    child->on_exhaustion = parent->on_exhaustion;
+    arena_defer(parent, release, child);
     return child;
 }
 
 static bool choose_method(struct run_plan *plan, struct failure *failure)
 {
+    if (plan->request->user_solver) {
+        plan->method = &user_solver_method;
+        return true;
+    }
     plan->solver = solver_info_find(plan->options.solver);
     if (!plan->solver)
         return fail_field(failure, "solver", "There is no solver named %.31s. Try auto.",

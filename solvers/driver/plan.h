@@ -62,7 +62,7 @@ static inline double plan_tolerance(const struct run_plan *plan, int i, double y
     return plan->atol[i] + plan->rtol[i] * fabs(y);
 }
 
-/* An arena that can be released early, and otherwise goes with the plan's. */
-struct arena *plan_child_arena(const struct run_plan *plan);
+/* An arena that can be released early, and otherwise goes with its parent. */
+struct arena *child_arena(struct arena *parent);
 
 #endif
