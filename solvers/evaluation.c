@@ -5,22 +5,17 @@
 #include <math.h>
 #include <string.h>
 
-/* f arrives filled with this NaN, which no arithmetic makes: so a component that the problem never
- * sets is seen, and no result depends on what memory held before. */
-static const int64_t UNSET_BITS = -1;
-
 enum { SHORT_ARRAY = 8 };
 
 typedef int64_t double_bits __attribute__((may_alias));
 
 struct problem_point system_problem_point(struct system *system, double t, const double *yp)
 {
-    t = t < system->t_min ? system->t_min : t > system->t_max ? system->t_max : t;
-    struct problem_point point = {system->backward ? -t : t, system->problem_yp};
+    struct problem_point point = {system_problem_time(system, t), system->problem_yp};
     if (system->type != IVP_IDE)
         return point;
     if (!system->backward)
-        return (struct problem_point){t, yp};
+        return (struct problem_point){point.t, yp};
     for (int i = 0; i < system->n; i++)
         system->problem_yp[i] = -yp[i];
     return point;
@@ -42,7 +37,7 @@ INLINE bool all_finite(const double *values, int count)
         vec_mask bits = (vec_mask)(VEC(values + count - LANES) * 0);
         for (; i + LANES < count; i += LANES)
             bits |= (vec_mask)(VEC(values + i) * 0);
-        return !((bits[0] | bits[1] | bits[2] | bits[3]) & INT64_MAX);
+        return VEC_IS_ZERO(bits);
     }
     for (; i < count; i++)
         sum += values[i] * 0;
@@ -59,10 +54,10 @@ VECTORISED int first_not_finite(const double *values, int count)
     return i;
 }
 
-static bool refuse_function(struct system *system, double t, const double *f, bool declined)
+bool system_refuse_function(struct system *system, double t, const double *f)
 {
     struct refusal refusal = {.kind = REFUSAL_DECLINED, .routine = "feval", .t = t};
-    if (!declined) {
+    if (f) {
         int i = first_not_finite(f, system->n);
         refusal.kind =
             ((const double_bits *)f)[i] == UNSET_BITS ? REFUSAL_UNSET : REFUSAL_NOT_FINITE;
@@ -93,7 +88,7 @@ VECTORISED static bool evaluate(struct system *system, double t, const double *y
     mark_unset(f, n);
     bool declined = system->problem->feval(n, at.t, y, at.yp, f) != 0;
     if (declined || !all_finite(f, n))
-        return refuse_function(system, t, f, declined);
+        return system_refuse_function(system, t, declined ? NULL : f);
     if (system->type == IVP_IDE || system->backward)
         for (int i = 0; i < n; i++)
             f[i] = -f[i];

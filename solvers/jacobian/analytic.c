@@ -20,8 +20,8 @@ static struct layout layout_of(const struct derivative *derivative, int n)
     return (struct layout){ldim, derivative->upper, ldim - 1};
 }
 
-static bool call_routine(struct system *system, const struct derivative *derivative,
-                         const struct jacobian_point *point, double *out)
+static inline bool call_routine(struct system *system, const struct derivative *derivative,
+                                const struct jacobian_point *point, double *out)
 {
     struct problem_point at = system_problem_point(system, point->t, point->yp);
     int ldim = layout_of(derivative, system->n).ldim;
@@ -45,7 +45,7 @@ VECTORISED static bool all_zero(const double *buffer, size_t count)
     vec_mask bits = {0};
     for (size_t e = 0; e < count; e += 2 * LANES)
         bits |= (vec_mask)VEC(buffer + e) | (vec_mask)VEC(buffer + e + LANES);
-    return !((bits[0] | bits[1] | bits[2] | bits[3]) & INT64_MAX);
+    return VEC_IS_ZERO(bits);
 }
 
 /* Moves the entries of the pattern out of the buffer, or back into it. */

@@ -9,12 +9,11 @@
  * with E picking x_v out of x_* (Hairer and Wanner II, section IV.8). The form is read off M and J
  * at each factorization, so a problem need not declare it. */
 #include "solvers/linalg/dense_kernels.h"
+#include "solvers/linalg/dense_tiny.h"
 #include "solvers/linalg/factorizer.h"
 #include "solvers/linalg/simd.h"
 
 #include <string.h>
-
-enum { SMALLEST_REDUCED = 13 }; /* below this the elimination costs more than it saves */
 
 struct dense_lu {
     struct dense_matrix matrix;
@@ -42,7 +41,7 @@ static bool has_unit_rows(const struct sparse_matrix *a, int m, int offset)
 
 static int second_order_size(const struct pencil *pencil)
 {
-    if (pencil->n < SMALLEST_REDUCED)
+    if (pencil->n <= ALWAYS_INVERTED)
         return 0;
     const struct sparse_matrix *mass = &pencil->mass, *jacobian = &pencil->jacobian;
     int m = 0;
@@ -65,15 +64,6 @@ int dense_reduced_size(const struct pencil *pencil)
     return pencil->n - second_order_size(pencil);
 }
 
-static void *create(struct pencil *pencil, bool is_complex)
-{
-    struct dense_lu *lu = ARENA_NEW(pencil->arena, struct dense_lu, 1);
-    lu->matrix.pivot = ARENA_NEW(pencil->arena, int, padded(pencil->n));
-    lu->matrix.work = ARENA_NEW(pencil->arena, double, 4 * padded(pencil->n));
-    lu->matrix.im = is_complex ? lu->matrix.work : NULL; /* until resize gives it a place */
-    return lu;
-}
-
 static void resize(struct dense_lu *lu, struct pencil *pencil, int m)
 {
     struct dense_matrix *a = &lu->matrix;
@@ -93,6 +83,21 @@ static void resize(struct dense_lu *lu, struct pencil *pencil, int m)
         a->im = a->re + plane;
     if (m && !lu->coupling)
         lu->coupling = ARENA_NEW(pencil->arena, double, (size_t)pencil->n / 2 * padded(pencil->n));
+}
+
+static void *create(struct pencil *pencil, bool is_complex)
+{
+    struct dense_lu *lu = ARENA_NEW(pencil->arena, struct dense_lu, 1);
+    lu->matrix.pivot = ARENA_NEW(pencil->arena, int, padded(pencil->n));
+    lu->matrix.work = ARENA_NEW(pencil->arena, double, 4 * padded(pencil->n));
+    lu->matrix.im = is_complex ? lu->matrix.work : NULL; /* until resize gives it a place */
+    resize(lu, pencil, second_order_size(pencil));
+    return lu;
+}
+
+const double *dense_inverse_of(const void *storage)
+{
+    return ((const struct dense_lu *)storage)->matrix.re;
 }
 
 /* Rows m ... n - 1 of some columns of a sparse matrix, as a full block with leading dimension ld.
@@ -134,8 +139,11 @@ INLINE void add_mass(double *out, const struct pencil *pencil, struct block bloc
         add_block(out, &pencil->mass, block, factor);
         return;
     }
-    for (int j = 0; j < block.columns; j++)
-        out[j + (size_t)j * block.ld] += factor * pencil->mass_diagonal[block.m + j];
+    for (int j = 0; j < block.columns; j++) { /* by vectors, as the kernels will read it */
+        vec entry = VEC_ALL(factor * pencil->mass_diagonal[block.m + j]);
+        VEC(out + (j & -LANES) + (size_t)j * block.ld) +=
+            (vec)((vec_mask)entry & (LANE_NUMBERS == j % LANES));
+    }
 }
 
 INLINE void eliminate_positions(struct dense_lu *lu, const struct pencil *pencil,
@@ -155,9 +163,13 @@ VECTORISED static bool factor(void *storage, struct pencil *pencil, struct shift
 {
     struct dense_lu *lu = storage;
     struct dense_matrix *a = &lu->matrix;
-    int m = sigma.re != 0 || sigma.im != 0 ? second_order_size(pencil) : 0;
+    int m = pencil->n > ALWAYS_INVERTED && (sigma.re != 0 || sigma.im != 0)
+                ? second_order_size(pencil)
+                : 0;
     if (a->n != pencil->n - m)
         resize(lu, pencil, m);
+    if (a->ld == LANES && pencil->jacobian.full && pencil->mass_diagonal)
+        return invert_tiny(a, pencil, sigma);
 
     struct block block = {m, m, a->n, a->ld};
     size_t plane = (size_t)a->ld * a->ld, filled = (size_t)a->n * a->ld;

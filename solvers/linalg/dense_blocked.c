@@ -153,7 +153,7 @@ INLINE bool is_zero_at_panel(struct column x, int k, bool is_complex)
     vec_mask bits = (vec_mask)VEC(x.re + k);
     if (is_complex)
         bits |= (vec_mask)VEC(x.im + k);
-    return !((bits[0] | bits[1] | bits[2] | bits[3]) & INT64_MAX);
+    return VEC_IS_ZERO(bits);
 }
 
 INLINE bool factor(struct dense_matrix *a, bool is_complex)

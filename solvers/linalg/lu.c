@@ -5,8 +5,7 @@
 #include <limits.h>
 
 enum {
-    ALWAYS_DENSE = 12, /* equations */
-    SPARSE_AT_ONCE = 40,
+    SPARSE_AT_ONCE = 40,        /* equations */
     DENSE_BEFORE_ANALYSIS = 30, /* factorizations that cost about as much as one sparse analysis */
     NARROWEST_BAND = 8,         /* narrower ones have no room for vectors */
     SOLVES_PER_FACTORIZATION = 6,
@@ -14,6 +13,7 @@ enum {
 };
 
 struct lu {
+    const double *inverse; /* see lu_inverse */
     struct pencil *pencil;
     bool is_complex;
     const struct factorizer *factorizer; /* of the latest factorization */
@@ -48,7 +48,7 @@ static const struct factorizer *choose(struct pencil *pencil, struct shift sigma
 {
     double n = pencil->n;
     double entries = sparse_count(&pencil->jacobian);
-    if (n <= ALWAYS_DENSE || entries > 0.45 * n * n)
+    if (n <= ALWAYS_INVERTED || entries > 0.45 * n * n)
         return &dense_factorizer;
     if (n < SPARSE_AT_ONCE && pencil->factorizations < DENSE_BEFORE_ANALYSIS) {
         pencil->next_review = DENSE_BEFORE_ANALYSIS;
@@ -78,9 +78,11 @@ static void take_storage(struct lu *lu, const struct factorizer *factorizer)
     }
     lu->factorizer = factorizer;
     lu->storage = lu->used[slot].storage;
+    if (lu->pencil->n <= ALWAYS_INVERTED)
+        lu->inverse = dense_inverse_of(lu->storage);
 }
 
-static bool factor(struct lu *lu, struct shift sigma)
+static inline bool factor(struct lu *lu, struct shift sigma)
 {
     struct pencil *pencil = lu->pencil;
     if (pencil->chosen_version != pencil_version(pencil) ||

@@ -19,6 +19,16 @@ struct pencil {
     struct sparse_planner *planner;
 };
 
+/* Up to this size a factorization is the inverse, padded with zeros to whole vectors both ways, and
+ * with the imaginary plane after the real one. */
+enum { ALWAYS_INVERTED = 12 };
+
+/* Takes a real_lu or a complex_lu of such a size, whose first member this is. */
+static inline const double *lu_inverse(const void *lu)
+{
+    return *(const double *const *)lu;
+}
+
 /* M and J start with no entries. */
 struct pencil *pencil_new(int n, struct arena *arena);
 

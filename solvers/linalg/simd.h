@@ -26,12 +26,21 @@ typedef int64_t vec_mask __attribute__((vector_size(32), aligned(8), may_alias))
 /* The same for values that were just stored one by one, which a vector load would have to wait for.
  */
 #define VEC_FRESH(address)                                                                         \
-    ((vec){FRESH(address, 0), FRESH(address, 1), FRESH(address, 2), FRESH(address, 3)})
-#define FRESH(address, i) (((volatile const double *)(address))[i])
+    __builtin_shufflevector(fresh_pair(address), fresh_pair((address) + 2), 0, 1, 2, 3)
 #define VEC_ABS(v) ((vec)((vec_mask)(v)&INT64_MAX))
 #define VEC_SELECT(mask, a, b) ((vec)(((mask) & (vec_mask)(a)) | (~(mask) & (vec_mask)(b))))
 #define VEC_SUM(v) (((v)[0] + (v)[1]) + ((v)[2] + (v)[3]))
+#define VEC_ALL(x) ((x) - (vec){0})
+/* Whether the bits of four doubles are those of +0 or -0. */
+#define VEC_IS_ZERO(bits) (!(((bits)[0] | (bits)[1] | (bits)[2] | (bits)[3]) & INT64_MAX))
 #define LANE_NUMBERS ((vec_mask){0, 1, 2, 3})
+
+typedef double pair __attribute__((vector_size(16), aligned(8), may_alias));
+
+INLINE pair fresh_pair(const volatile double *address)
+{
+    return (pair){address[0], address[1]};
+}
 
 /* fmin and fmax are library calls, for the sake of NaN. These give b if either is NaN. */
 static inline double lesser(double a, double b)

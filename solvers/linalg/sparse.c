@@ -6,9 +6,6 @@
 
 #include <string.h>
 
-/* The real and the imaginary part. */
-typedef double pair __attribute__((vector_size(16), aligned(8), may_alias));
-
 struct sparse_lu {
     int n;
     bool is_complex;
@@ -43,6 +40,7 @@ static void *create(struct pencil *pencil, bool is_complex)
     return lu;
 }
 
+/* A pair is a complex number here. */
 INLINE pair times(pair a, pair b)
 {
     return a[0] * b + a[1] * (pair){-b[1], b[0]};

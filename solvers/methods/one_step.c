@@ -7,6 +7,9 @@ void one_step_create(struct one_step *step, struct integration *run)
     *step = (struct one_step){.system = &run->system,
                               .n = run->n,
                               .ld = ld,
+                              .vectors = small_vectors(&run->system),
+                              .reciprocal_n = 1.0 / run->n,
+                              .largest_ratio = 6,
                               .rtol = vectors,
                               .atol = vectors + ld,
                               .y = vectors + 2 * ld,
@@ -21,7 +24,9 @@ void one_step_create(struct one_step *step, struct integration *run)
 
 bool one_step_start(struct one_step *step, struct integration *run, int order)
 {
-    step->control = (struct step_control){.exponent = 1.0 / order, .largest_ratio = 6};
+    step->exponent = -0.5 / order;
+    step->largest_root = rough_power(1e-4, step->exponent);
+    step->accepted_h = 0;
     step->retrying = false;
     step->t = run->t;
     memcpy(step->y, run->y, run->n * sizeof(double));

@@ -6,8 +6,6 @@
  * renewed at every point and must be exact. */
 #include "solvers/methods/rodas.h"
 
-#include "solvers/evaluation.h"
-#include "solvers/linalg/pencil_store.h"
 #include "solvers/methods/one_step.h"
 #include "solvers/methods/rodas_tableau.h"
 
@@ -49,12 +47,12 @@ static void set_increments(struct rodas *rodas)
     bool is_dae = step->system->type == IVP_DAE;
     for (int j = 0; j < step->n; j++) {
         double floor = is_dae ? 0.01 * step->atol[j] / step->rtol[j] : step->atol[j];
-        double previous = step->control.accepted_h > 0 ? step->y_new[j] : step->h * step->f[j];
+        double previous = step->accepted_h > 0 ? step->y_new[j] : step->h * step->f[j];
         rodas->increments[j] = 1e-8 * greater(greater(fabs(step->y[j]), fabs(previous)), floor);
     }
 }
 
-INLINE bool differentiate(struct rodas *rodas)
+INLINE bool differentiate(struct rodas *rodas, int vectors)
 {
     const struct one_step *step = &rodas->step;
     const ivp_problem *problem = step->system->problem;
@@ -69,21 +67,24 @@ INLINE bool differentiate(struct rodas *rodas)
     double from = greater(step->t, step->system->t_min);
     double delta = 1e-8 * sqrt(step->h * greater(fabs(step->t), step->h));
     point.t = lesser(from + greater(delta, 1e-15 * fabs(from)), step->t_new);
-    if (!system_function_for_jacobian(step->system, &point, rodas->f_t))
+    step->system->stats->f_evals_jac += vectors > 0;
+    if (!(vectors ? small_evaluate(step->system, point.t, step->y, rodas->f_t, vectors)
+                  : system_function_for_jacobian(step->system, &point, rodas->f_t)))
         return false;
     double rate = point.t > from ? 1 / (point.t - from) : 0;
-    for (int e = 0; e < step->ld; e += LANES)
-        VEC(rodas->f_t + e) = (VEC(rodas->f_t + e) - VEC(step->f + e)) * rate;
+    for (int e = 0; e < small_length(step->ld, vectors); e += LANES)
+        VEC(rodas->f_t + e) =
+            (SMALL_F_AT(rodas->f_t, e, vectors) - SMALL_F_AT(step->f, e, vectors)) * rate;
     return true;
 }
 
 /* Y_i, and the part of the right-hand side that does not wait for f. */
-INLINE void prepare_stage(struct rodas *rodas, int i, double h)
+INLINE void prepare_stage(struct rodas *rodas, int i, double h, int vectors)
 {
     const struct one_step *step = &rodas->step;
     const struct pencil *pencil = step->system->pencil;
     const double *diagonal = pencil->mass_diagonal;
-    int ld = step->ld;
+    int ld = small_length(step->ld, vectors);
     double rate = 1 / h, drift = h * rodas5p.d[i];
     for (int e = 0; e < ld; e += LANES) {
         vec y = VEC(step->y + e), sum = {0};
@@ -107,27 +108,25 @@ INLINE void prepare_stage(struct rodas *rodas, int i, double h)
 }
 
 /* The stages of a step from step->t to t_end, and its result. False if f is refused. */
-VECTORISED static bool take_stages(struct rodas *rodas, double t_end, double *y_end)
+INLINE bool take_stages(struct rodas *rodas, double t_end, double *y_end, int vectors)
 {
     const struct one_step *step = &rodas->step;
-    int n = step->n, ld = step->ld;
+    int ld = small_length(step->ld, vectors);
     double h = t_end - step->t, *u = rodas->u;
     for (int e = 0; e < ld; e += LANES)
-        VEC(u + e) = VEC(step->f + e) + h * rodas5p.d[0] * VEC(rodas->f_t + e);
-    real_lu_solve(rodas->lu, u);
+        VEC(u + e) = SMALL_F_AT(step->f, e, vectors) + h * rodas5p.d[0] * VEC(rodas->f_t + e);
+    small_solve(rodas->lu, u, NULL, ld, vectors);
 #pragma GCC unroll 8
     for (int i = 1; i < STAGES; i++) {
         u += ld;
-        prepare_stage(rodas, i, h);
+        prepare_stage(rodas, i, h, vectors);
         double t = rodas5p.c[i] == 1 ? t_end : step->t + rodas5p.c[i] * h;
-        if (!system_f(step->system, t, rodas->stage_y, u))
+        if (!small_f(step->system, t, rodas->stage_y, u, vectors))
             return false;
-        for (int e = 0; e < ld; e += LANES)
-            VEC(u + e) = VEC_FRESH(u + e) + VEC(rodas->carried + e);
-        real_lu_solve(rodas->lu, u);
+        small_solve(rodas->lu, u, rodas->carried, ld, vectors);
     }
-    for (int i = 0; i < n; i++)
-        y_end[i] = rodas->stage_y[i] + u[i];
+    for (int e = 0; e < ld; e += LANES)
+        VEC(y_end + e) = VEC(rodas->stage_y + e) + VEC(u + e);
     return true;
 }
 
@@ -162,7 +161,7 @@ static enum interpolant make_interpolant(struct rodas *rodas)
     if (!system_residual(step->system, step->t + step->h / 2, rodas->stage_y, slope, defect))
         return INTERPOLANT_UNSOUND;
     real_lu_solve(rodas->lu, defect);
-    return one_step_norm(step, defect) <= 3 ? INTERPOLANT_SOUND : INTERPOLANT_UNSOUND;
+    return one_step_error(step, defect, 0) <= 10 ? INTERPOLANT_SOUND : INTERPOLANT_UNSOUND;
 }
 
 /* Where the interpolant is unsound, a step of its own goes to t. This leaves the run's steps and
@@ -175,8 +174,11 @@ static void interpolate(void *work, double t, double *y)
     if (rodas->interpolant == INTERPOLANT_UNMADE)
         rodas->interpolant = make_interpolant(rodas);
     double h = t - step->t;
-    if (!(rodas->interpolant == INTERPOLANT_UNSOUND && h > 1e-6 * step->h && t < step->t_new &&
-          real_lu_factor(rodas->lu, 1 / (rodas5p.gamma * h)) && take_stages(rodas, t, y)))
+    if (rodas->interpolant == INTERPOLANT_UNSOUND && h > 1e-6 * step->h && t < step->t_new &&
+        real_lu_factor(rodas->lu, 1 / (rodas5p.gamma * h)) &&
+        take_stages(rodas, t, rodas->scratch, 0))
+        memcpy(y, rodas->scratch, step->n * sizeof *y);
+    else
         evaluate_interpolant(rodas, h / step->h, y);
     *step->system->stats = counted;
 }
@@ -188,7 +190,7 @@ bool rodas_start(struct rodas *rodas, struct integration *run)
 
 /* Sets the size of the next attempt, and the cause if this one fails. */
 INLINE bool attempt_step(struct rodas *rodas, struct integration *run, double *h,
-                         enum rejection *cause)
+                         enum rejection *cause, int vectors)
 {
     struct one_step *step = &rodas->step;
     *h = step->h / 2;
@@ -197,17 +199,17 @@ INLINE bool attempt_step(struct rodas *rodas, struct integration *run, double *h
     if (!real_lu_factor(rodas->lu, 1 / (rodas5p.gamma * step->h)))
         return false;
     *cause = REJECTED_REFUSAL;
-    if (!take_stages(rodas, step->t_new, step->y_new))
+    if (!take_stages(rodas, step->t_new, step->y_new, vectors))
         return false;
-    double error = one_step_norm(step, rodas->u + (STAGES - 1) * step->ld);
-    if (error <= 1 && !system_f(step->system, step->t_new, step->y_new, step->f_new))
+    double error = one_step_error(step, rodas->u + (STAGES - 1) * step->ld, vectors);
+    if (error <= 1 && !small_f(step->system, step->t_new, step->y_new, step->f_new, vectors))
         return false;
     *cause = REJECTED_ERROR_TEST;
     *h = one_step_next_h(step, error);
     return error <= 1;
 }
 
-VECTORISED bool rodas_step(struct rodas *rodas, struct integration *run, double *h)
+INLINE bool take_step(struct rodas *rodas, struct integration *run, double *h, int vectors)
 {
     struct one_step *step = &rodas->step;
     bool differentiated = false;
@@ -215,10 +217,10 @@ VECTORISED bool rodas_step(struct rodas *rodas, struct integration *run, double 
         step->t_new = step_target(run, h);
         step->h = *h;
         enum rejection cause = REJECTED_REFUSAL;
-        differentiated = differentiated || differentiate(rodas);
+        differentiated = differentiated || differentiate(rodas, vectors);
         if (!differentiated) {
             *h /= 16;
-        } else if (attempt_step(rodas, run, h, &cause)) {
+        } else if (attempt_step(rodas, run, h, &cause, vectors)) {
             break;
         }
         step->retrying = true;
@@ -237,6 +239,11 @@ VECTORISED bool rodas_step(struct rodas *rodas, struct integration *run, double 
         step_accepted(run, step->t_new, step->y_new, (struct dense_output){interpolate, rodas});
     one_step_move(step);
     return go_on;
+}
+
+VECTORISED bool rodas_step(struct rodas *rodas, struct integration *run, double *h)
+{
+    return EXPAND_SMALL(rodas->step.vectors, take_step, rodas, run, h);
 }
 
 static void *create(struct integration *run)

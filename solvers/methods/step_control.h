@@ -26,7 +26,10 @@ static inline double control_clip(const struct step_control *control, double rat
 /* error^(-exponent), with the error kept above 1e-10. NaN counts as a huge error. */
 static inline double control_root(const struct step_control *control, double error)
 {
-    return control_power(error < 1e-10 ? 1e-10 : error, -control->exponent);
+    error = error < 1e-10 ? 1e-10 : error;
+    if (control->exponent == 0.25 && error < 1e30)
+        return 1 / sqrtf(sqrtf((float)error));
+    return control_power(error, -control->exponent);
 }
 
 /* The predictive ratio after an accepted step of size h, which is remembered for the next. */

@@ -19,7 +19,7 @@ enum { LEVELS = 2, MOST_ENTRANTS = 32, RUNGS_PER_DECADE = 4, RUNGS = 49, MOST_RO
 
 static const double LOOSEST_RTOL = 0.1;
 static const double LONGEST_RUN_SECONDS = 20;
-static const double HOPELESS = 12; /* times auto's time, or the best peer's, whichever is longer */
+static const double HOPELESS = 60; /* times auto's time */
 
 /* mescd 4 and 7, except where the reference or every peer falls short of that. */
 static const struct contest {
@@ -67,15 +67,17 @@ static const struct standing *fastest_peer(const struct race *race, int level)
 }
 
 /* A run that takes this long cannot matter. The two Radau codes are compared with each other, so
- * they always finish. */
+ * they get longer. */
 static double patience(const struct race *race, const struct standing *standing)
 {
     const struct standing *peer = fastest_peer(race, LEVELS - 1);
-    if (!peer || strcasestr(standing->entrant.name, "radau5"))
-        return LONGEST_RUN_SECONDS;
-    double limit = fmax(3 * peer->best[LEVELS - 1].seconds,
-                        standing->entrant.peer ? 0 : HOPELESS * race->standings[0].best[1].seconds);
-    return fmin(limit + 0.02, LONGEST_RUN_SECONDS);
+    const struct best *ours = &race->standings[0].best[LEVELS - 1];
+    double limit = LONGEST_RUN_SECONDS;
+    if (peer && !strcasestr(standing->entrant.name, "radau5"))
+        limit = (standing->entrant.peer ? 2 : 5) * peer->best[LEVELS - 1].seconds;
+    else if (ours->rtol > 0)
+        limit = HOPELESS * ours->seconds;
+    return fmin(limit + 0.01, LONGEST_RUN_SECONDS);
 }
 
 /* The least of a few repeats, where they are cheap. */

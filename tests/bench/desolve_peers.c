@@ -84,11 +84,18 @@ static void function(const int *n, const double *t, const double *y, double *f)
             f[i] = REFUSED;
 }
 
+/* In second-order form RADAU5 takes J and M without their trivial rows. */
+static double *whole_jacobian;
+
 static void jacobian(const int *n, const double *t, const double *y, const int *lower,
                      const int *upper, double *out, const int *ld)
 {
-    memset(out, 0, (size_t)*ld * *n * sizeof *out);
-    peer_context.run->bench->def->jeval(*ld, *n, *t, y, y, out);
+    const ivp_problem *def = peer_context.run->bench->def;
+    int m = def->second_order, rows = m ? *n : *ld;
+    double *matrix = memset(m ? whole_jacobian : out, 0, (size_t)rows * *n * sizeof *out);
+    def->jeval(rows, *n, *t, y, y, matrix);
+    for (int j = 0; m && j < *n; j++)
+        memcpy(out + j * *ld, matrix + m + j * *n, (*n - m) * sizeof *out);
 }
 
 /* ODEPACK hands it a zeroed matrix. */
@@ -98,19 +105,17 @@ static void odepack_jacobian(const int *n, const double *t, const double *y, con
     peer_context.run->bench->def->jeval(*ld, *n, *t, y, y, out);
 }
 
-static void radau5_mass(const int *n, double *out, const int *ld)
+static void radau5_mass(const int *size, double *out, const int *ld)
 {
     const struct bench_problem *bench = peer_context.run->bench;
-    memset(out, 0, (size_t)*ld * *n * sizeof *out);
-    if (!bench->by_index) {
-        bench->def->meval(*ld, *n, bench->def->t0, bench->y0, bench->yp0, out);
-        return;
-    }
+    int m = bench->def->second_order;
+    memset(out, 0, (size_t)*ld * *size * sizeof *out);
     struct pencil_entries mass = pencil_mass(bench->system.pencil);
-    for (int k = 0; k < *n; k++) {
-        int j = bench->by_index[k];
+    for (int k = 0; k < *size; k++) {
+        int j = bench->by_index ? bench->by_index[k] : m + k;
+        double *column = out + k * *ld + (*ld < *size ? bench->def->mumas - k : 0);
         for (int e = mass.column_start[j]; e < mass.column_start[j + 1]; e++)
-            out[mass.row[e] + k * *ld] = mass.value[e];
+            column[mass.row[e] - m] = mass.value[e];
     }
 }
 
@@ -127,7 +132,8 @@ static bool run_radau5(struct peer_run *run)
     if (!(peer_band(run->bench, &lower, &upper) && in_order))
         lower = upper = n;
     int analytic = def->jeval && in_order, has_mass = def->type == IVP_DAE;
-    int mass_lower = def->mlmas == IVP_FULL || !in_order ? n : def->mlmas, mass_upper = def->mumas;
+    int mass_lower = def->mlmas == IVP_FULL || !in_order ? n - def->second_order : def->mlmas,
+        mass_upper = def->mumas;
     int rows = lower == n ? n : 2 * lower + upper + 1;
     int work_size = n * (5 * rows + 12) + 20, iwork_size = 3 * n + 20;
     double *work = ARENA_NEW(run->arena, double, work_size), h = run->h0;
@@ -135,8 +141,8 @@ static bool run_radau5(struct peer_run *run)
     iwork[1] = MANY_STEPS;
     count_by_index(run, iwork + 4);
     iwork[8] = iwork[9] = def->second_order;
-    if (def->second_order) /* its Jacobian routine would have to skip the trivial rows */
-        analytic = 0;
+    if (def->second_order)
+        whole_jacobian = ARENA_NEW(run->arena, double, n *n);
     double *y = sorted_copy(run, run->y);
     radau5(&n, function, &run->t, y, &run->tend, &h, sorted_copy(run, run->rtol),
            sorted_copy(run, run->atol), &vectors, jacobian, &analytic, &lower, &upper, radau5_mass,

@@ -116,6 +116,7 @@ void bench_problem_prepare(struct bench_problem *bench, const struct problem *pr
                                     .arena = arena,
                                     .stats = &bench->ignored};
     system_prepare(&bench->system, bench->y0, bench->yp0);
+    system_pencil(&bench->system);
     learn_pattern(bench, arena);
     bench->by_index = sort_by_index(def, arena);
 }

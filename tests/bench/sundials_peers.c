@@ -3,6 +3,7 @@
 
 #include <cvode/cvode.h>
 #include <ida/ida.h>
+#include <math.h>
 #include <nvector/nvector_serial.h>
 #include <string.h>
 #include <sunlinsol/sunlinsol_band.h>

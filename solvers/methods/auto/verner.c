@@ -36,28 +36,29 @@ struct verner *verner_new(struct integration *run)
         (weight)[j] * VEC(k + j * ld + e)
 
 /* The stages of a step from step->t to t_end, its result and its error. False if f is refused. */
-VECTORISED static bool take_stages(struct verner *verner, double t_end, double *y_end)
+INLINE bool take_stages(struct verner *verner, double t_end, double *y_end, int vectors)
 {
     const struct one_step *step = &verner->step;
-    int ld = step->ld;
+    int ld = small_length(step->ld, vectors);
     double h = t_end - step->t, *k = verner->k;
     for (int e = 0; e < ld; e += LANES)
-        VEC(k + e) = VEC(step->f + e);
+        VEC(k + e) = SMALL_F_AT(step->f, e, vectors);
 #pragma GCC unroll 10
     for (int i = 1; i < STAGES; i++) {
         double *stage_y = verner->stage_y + i % 2 * ld;
         for (int e = 0; e < ld; e += LANES) {
-            vec sum = {0}, latest = VEC_FRESH(k + (i - 1) * ld + e);
+            vec sum = {0}, latest = SMALL_F_AT(k, (i - 1) * ld + e, vectors);
             VEC(k + (i - 1) * ld + e) = latest;
             ADD_STAGES(sum, vern7.a[i], i - 1);
             VEC(stage_y + e) = VEC(step->y + e) + (h * sum + h * vern7.a[i][i - 1] * latest);
         }
         double t = vern7.c[i] == 1 ? t_end : step->t + vern7.c[i] * h;
-        if (!system_f(step->system, t, stage_y, k + i * ld))
+        if (!small_f(step->system, t, stage_y, k + i * ld, vectors))
             return false;
     }
     for (int e = 0; e < ld; e += LANES) {
         vec sum = {0}, error = {0};
+        VEC(k + (STAGES - 1) * ld + e) = SMALL_F_AT(k, (STAGES - 1) * ld + e, vectors);
         ADD_STAGES(sum, vern7.b, STAGES);
         ADD_STAGES(error, vern7.e, STAGES);
         VEC(y_end + e) = VEC(step->y + e) + h * sum;
@@ -90,7 +91,7 @@ static void interpolate(void *work, double t, double *y)
         make_terms(verner);
     if (verner->exact_output && t < step->t_new) {
         struct stats counted = *step->system->stats;
-        bool reached = take_stages(verner, t, verner->stage_y);
+        bool reached = take_stages(verner, t, verner->stage_y, 0);
         *step->system->stats = counted;
         if (reached) {
             memcpy(y, verner->stage_y, step->n * sizeof *y);
@@ -108,10 +109,10 @@ static void interpolate(void *work, double t, double *y)
 }
 
 /* The last two stages share their time, so their difference is that of J on a small vector. */
-INLINE double measure_stiffness(const struct verner *verner)
+INLINE double measure_stiffness(const struct verner *verner, int vectors)
 {
     const struct one_step *step = &verner->step;
-    int ld = step->ld;
+    int ld = small_length(step->ld, vectors);
     const double *k = verner->k + (STAGES - 2) * ld;
     vec of_k = {0}, of_y = {0};
     for (int e = 0; e < ld; e += LANES) {
@@ -129,28 +130,33 @@ bool verner_start(struct verner *verner, struct integration *run)
     return one_step_start(&verner->step, run, VERNER_ORDER);
 }
 
-VECTORISED bool verner_step(struct verner *verner, struct integration *run, double *h)
+INLINE bool take_step(struct verner *verner, struct integration *run, double *h, int vectors)
 {
     struct one_step *step = &verner->step;
     for (;;) {
         step->t_new = step_target(run, h);
         step->h = *h;
-        bool evaluated = take_stages(verner, step->t_new, step->y_new);
-        double error = evaluated ? one_step_norm(step, verner->error) : INFINITY;
+        bool evaluated = take_stages(verner, step->t_new, step->y_new, vectors);
+        double error = evaluated ? one_step_error(step, verner->error, vectors) : INFINITY;
         if (error <= 1)
-            evaluated = system_f(step->system, step->t_new, step->y_new, step->f_new);
+            evaluated = small_f(step->system, step->t_new, step->y_new, step->f_new, vectors);
         *h = one_step_next_h(step, evaluated ? error : INFINITY);
         if (evaluated && error <= 1)
             break;
         if (!step_rejected(run, *h, evaluated ? REJECTED_ERROR_TEST : REJECTED_REFUSAL))
             return false;
     }
-    verner->stiffness = measure_stiffness(verner);
+    verner->stiffness = measure_stiffness(verner, vectors);
     verner->terms_made = false;
     bool go_on =
         step_accepted(run, step->t_new, step->y_new, (struct dense_output){interpolate, verner});
     one_step_move(step);
     return go_on;
+}
+
+VECTORISED bool verner_step(struct verner *verner, struct integration *run, double *h)
+{
+    return EXPAND_SMALL(verner->step.vectors, take_step, verner, run, h);
 }
 
 double verner_stiffness(const struct verner *verner)

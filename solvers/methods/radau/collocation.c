@@ -1,7 +1,6 @@
 #include "solvers/methods/radau/collocation.h"
 
-#include "solvers/linalg/pencil_store.h"
-#include "solvers/linalg/simd.h"
+#include "solvers/methods/small.h"
 
 #include <math.h>
 #include <string.h>
@@ -21,6 +20,7 @@ void collocation_create(struct collocation *step, struct integration *run, int m
     step->system = &run->system;
     step->n = run->n;
     step->ld = ld;
+    step->vectors = small_vectors(&run->system);
     double **vectors[] = {&step->y,     &step->f,       &step->inverse_weight,
                           &step->error, &step->scratch, &step->scratch_f};
     for (size_t v = 0; v < sizeof vectors / sizeof *vectors; v++)
@@ -124,57 +124,60 @@ VECTORISED void collocation_predict(struct collocation *step, bool extrapolate)
         }
 }
 
-INLINE bool evaluate_stages(struct collocation *step, int s)
+INLINE bool evaluate_stages(struct collocation *step, int s, int vectors)
 {
     for (int i = 0; i < s; i++) {
         double t = i == s - 1 ? step->t_new : step->t + step->tableau->c[i] * step->h;
         size_t at = (size_t)i * step->ld;
-        if (!(step->stage_yp ? system_residual(step->system, t, step->stage_y + at,
-                                               step->stage_yp + at, step->stage_f + at)
-                             : system_f(step->system, t, step->stage_y + at, step->stage_f + at)))
+        if (!(!vectors && step->stage_yp
+                  ? system_residual(step->system, t, step->stage_y + at, step->stage_yp + at,
+                                    step->stage_f + at)
+                  : small_f(step->system, t, step->stage_y + at, step->stage_f + at, vectors)))
             return false;
     }
     return true;
 }
 
 /* Turns stage_f into the residuals f - M G Z / h, in the coordinates of W. */
-INLINE void form_residuals(struct collocation *step, int s)
+INLINE void form_residuals(struct collocation *step, int s, int vectors)
 {
+    int ld = small_length(step->ld, vectors);
     const struct pencil *pencil = step->system->pencil;
     const double *diagonal = pencil->mass_diagonal, *mass_w = step->w;
     if (!diagonal && !step->stage_yp) {
         mass_w = step->stage_y; /* free until the stages are set again */
         for (int i = 0; i < s; i++)
-            pencil_mass_times(pencil, step->w + i * step->ld, step->stage_y + i * step->ld);
+            pencil_mass_times(pencil, step->w + i * ld, step->stage_y + i * ld);
     }
-    for (int e = 0; e < step->ld; e += LANES) {
+    for (int e = 0; e < ld; e += LANES) {
         vec f[MOST], r[MOST], w[MOST], slope[MOST];
         FOR_STAGES (i) {
-            f[i] = VEC(step->stage_f + i * step->ld + e);
-            w[i] = VEC(mass_w + i * step->ld + e);
+            f[i] = SMALL_F_AT(step->stage_f, i * ld + e, vectors);
+            w[i] = VEC(mass_w + i * ld + e);
             if (diagonal)
                 w[i] *= VEC(diagonal + e);
         }
         transform(step->tableau->from_stages, f, r, s);
         differentiate(step, w, slope, s);
         FOR_STAGES (i) {
-            if (!step->stage_yp)
+            if (vectors || !step->stage_yp)
                 r[i] -= slope[i];
-            VEC(step->stage_f + i * step->ld + e) = r[i];
+            VEC(step->stage_f + i * ld + e) = r[i];
         }
     }
 }
 
-INLINE double iterate(struct collocation *step, int s)
+INLINE double iterate(struct collocation *step, int s, int vectors)
 {
-    if (!evaluate_stages(step, s))
+    if (!evaluate_stages(step, s, vectors))
         return -1;
-    form_residuals(step, s);
+    form_residuals(step, s, vectors);
     double *increment = step->stage_f;
-    int ld = step->ld;
-    real_lu_solve(step->real, increment);
+    int ld = small_length(step->ld, vectors);
+    small_solve(step->real, increment, NULL, ld, vectors);
     for (int k = 1; k < s; k += 2)
-        complex_lu_solve(step->complex_parts[k / 2], increment + k * ld, increment + (k + 1) * ld);
+        small_solve_complex(step->complex_parts[k / 2], increment + k * ld,
+                            increment + (k + 1) * ld, vectors);
 
     vec squares = {0};
     for (int e = 0; e < ld; e += LANES) {
@@ -187,12 +190,17 @@ INLINE double iterate(struct collocation *step, int s)
         transform(step->tableau->to_stages, w, z, s);
         set_stages(step, e, z, w, s);
     }
-    return sqrt(VEC_SUM(squares) / (s * step->n));
+    return sqrt(VEC_SUM(squares) * (1.0 / (s * step->n)));
+}
+
+INLINE double iterate_any_size(struct collocation *step, int s)
+{
+    return EXPAND_SMALL(step->vectors, iterate, step, s);
 }
 
 VECTORISED double collocation_iterate(struct collocation *step)
 {
-    return FOR_EACH_S(step, iterate);
+    return FOR_EACH_S(step, iterate_any_size);
 }
 
 /* out = sum_j weight_j Z_j / h */
@@ -207,35 +215,50 @@ INLINE void combine_stages(const struct collocation *step, const double *weight,
     }
 }
 
-/* error = (lambda_0 M / h - J)^-1 r(t, y, u'(t)), with u' in scratch. f is f(t, y), if known. */
-INLINE double filter_defect(struct collocation *step, const double *y, const double *f)
+/* Turns the residual in `error` into (lambda_0 M / h - J)^-1 times it, and returns the norm. */
+INLINE double filter_defect(struct collocation *step, int vectors)
 {
-    if (f) {
-        pencil_mass_times(step->system->pencil, step->scratch, step->error);
-        for (int e = 0; e < step->ld; e += LANES)
-            VEC(step->error + e) = VEC(f + e) - VEC(step->error + e);
-    } else if (!system_residual(step->system, step->t, y, step->scratch, step->error)) {
-        return -1;
-    }
-    real_lu_solve(step->real, step->error);
+    int ld = small_length(step->ld, vectors);
+    small_solve(step->real, step->error, NULL, ld, vectors);
     vec squares = {0};
-    for (int e = 0; e < step->ld; e += LANES) {
+    for (int e = 0; e < ld; e += LANES) {
         vec scaled = VEC(step->error + e) * VEC(step->inverse_weight + e);
         squares += scaled * scaled;
     }
-    return sqrt(VEC_SUM(squares) / step->n);
+    return sqrt(VEC_SUM(squares) * (1.0 / step->n));
+}
+
+/* The defect is the residual at t, the one point where the polynomial u was not collocated. */
+INLINE double estimate_error(struct collocation *step, bool repeat, int vectors)
+{
+    const double *diagonal = step->system->pencil->mass_diagonal;
+    double *slope = step->scratch;
+    int ld = small_length(step->ld, vectors);
+    combine_stages(step, step->tableau->g, slope);
+    if (step->stage_yp) {
+        if (!system_residual(step->system, step->t, step->y, slope, step->error))
+            return -1;
+    } else if (diagonal) {
+        for (int e = 0; e < ld; e += LANES)
+            VEC(step->error + e) = VEC(step->f + e) - VEC(diagonal + e) * VEC(slope + e);
+    } else {
+        pencil_mass_times(step->system->pencil, slope, step->error);
+        for (int e = 0; e < ld; e += LANES)
+            VEC(step->error + e) = VEC(step->f + e) - SMALL_F_AT(step->error, e, vectors);
+    }
+    double error = filter_defect(step, vectors);
+    if (!(error >= 1 && repeat))
+        return error;
+    for (int e = 0; e < ld; e += LANES)
+        VEC(step->scratch_f + e) = VEC(step->y + e) + VEC(step->error + e);
+    return system_residual(step->system, step->t, step->scratch_f, slope, step->error)
+               ? filter_defect(step, 0)
+               : error;
 }
 
 VECTORISED double collocation_error(struct collocation *step, bool repeat)
 {
-    combine_stages(step, step->tableau->g, step->scratch);
-    double error = filter_defect(step, step->y, step->stage_yp ? NULL : step->f);
-    if (!(error >= 1 && repeat))
-        return error;
-    for (int e = 0; e < step->ld; e += LANES)
-        VEC(step->scratch_f + e) = VEC(step->y + e) + VEC(step->error + e);
-    double damped = filter_defect(step, step->scratch_f, NULL);
-    return damped >= 0 ? damped : error;
+    return EXPAND_SMALL(step->vectors, estimate_error, step, repeat);
 }
 
 const double *collocation_end(const struct collocation *step)

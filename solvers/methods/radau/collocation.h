@@ -17,7 +17,7 @@ struct collocation_polynomial {
 
 struct collocation {
     struct system *system;
-    int n, ld;
+    int n, ld, vectors; /* see small.h */
     const struct radau_tableau *tableau;
     double t, h, t_new;
 
