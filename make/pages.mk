@@ -18,6 +18,10 @@ $(BUILD)/generated/codemirror.js: $(CODEMIRROR_PARTS:%=$(JAVASCRIPT)/codemirror/
 	@mkdir -p $(@D)
 	@cat $^ > $@
 
+$(eval $(call embed,templates,$(wildcard static/templates/*)))
+$(BUILD)/tests/pages_test: $(call objects,$(wildcard server/pages/*.c)) $(BUILD)/obj/templates_files.o
+$(BUILD)/tests/pages_test: LDLIBS += $(PAGES_LIBS) -lglib-2.0
+
 # Only the linters come from npm, so building and testing need no Node.
 SCRIPT_LINTERS := $(BUILD)/javascript
 

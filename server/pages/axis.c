@@ -4,12 +4,13 @@
 
 #include <math.h>
 
-/* Keeps differences finite for a solution that blows up. */
-static const double LARGEST = 1e300;
+/* Keeps ranges and their margins finite for a solution that blows up. */
+static const double LARGEST = 1e250;
 
 static double coordinate(const struct axis *axis, double value)
 {
-    return axis->log ? log10(value) : CLAMP(value, -LARGEST, LARGEST);
+    double bounded = CLAMP(value, -LARGEST, LARGEST);
+    return axis->log ? log10(bounded) : bounded;
 }
 
 struct axis axis_empty(bool log)

@@ -6,7 +6,7 @@ import { penStyle, themeColour } from './pens.js';
 import { enableZoom } from './zoom.js';
 
 const AXIS_WIDTH = 70; // the same for all, so that stacked figures line up
-const LARGEST = 1e300;
+const LARGEST = 1e250;
 
 /** @typedef {{x: number, y: number, note?: string}} Point */
 /** @typedef {{name: string, pen: number, points: Point[]}} Curve */
@@ -70,8 +70,7 @@ function scaleOptions(axis, range) {
     },
     afterDataLimits(/** @type {import('chart.js').Scale} */ scale) {
       if (!axis.log || axis.tight || range) return;
-      const margin = Math.max((scale.max / scale.min) ** 0.04, 1.1);
-      if (!Number.isFinite(margin)) return;
+      const margin = Math.max(scale.max ** 0.04 / scale.min ** 0.04, 1.1);
       scale.min /= margin;
       scale.max *= margin;
     },
