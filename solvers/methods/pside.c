@@ -114,7 +114,8 @@ static struct verdict judge_error(const struct pside_stages *stages, struct cont
     control->rejected_h = accepted ? 0 : stages->h;
     control->rejected_error = error;
     if (accepted) {
-        control->accepted_error = error;
+        /* A rise from one bit of noise to another is no trend, and must not shrink h. */
+        control->accepted_error = fmax(error, stages->roundoff);
         control->jacobian = JACOBIAN_OLD;
         control->growth_failures = 0;
     }

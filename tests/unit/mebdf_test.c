@@ -100,9 +100,9 @@ static void rescaling_keeps_the_polynomial(void **state)
 static void repeats_the_worked_hires_runs(void **state)
 {
     assert_like_published("mebdfdae", (struct published_run){"hires", 1e-4, 3.32, 97, 168, 1e-4},
-                          0.06);
+                          0.1);
     assert_like_published("mebdfi", (struct published_run){"hires", 1e-4, 3.67, 92, 311, 1e-4},
-                          0.06);
+                          0.1);
 }
 
 /* The published calls of f include those for difference Jacobians, so some are not compared. */

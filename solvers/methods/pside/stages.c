@@ -81,6 +81,7 @@ void pside_predict(struct pside_stages *stages, double h, double t_new)
     stages->h = h;
     stages->t_new = t_new;
     weights_by_index(run, run->y, h, stages->weights);
+    stages->roundoff = 50 * DBL_EPSILON * weighted_norm(n, run->y, stages->weights);
     if (stages->h_accepted > 0)
         extrapolate(stages);
     else
@@ -179,8 +180,6 @@ static bool grows_too_fast(const struct pside_stages *stages)
 
 enum pside_outcome pside_iterate(struct pside_stages *stages)
 {
-    const struct integration *run = stages->run;
-    double roundoff = 50 * DBL_EPSILON * weighted_norm(run->n, run->y, stages->weights);
     double previous = 0, rate = stages->rate = 0.1;
     if (grows_too_fast(stages))
         return PSIDE_GROWTH;
@@ -194,10 +193,12 @@ enum pside_outcome pside_iterate(struct pside_stages *stages)
             return PSIDE_EXACT;
         if (m > 1) {
             rate = stages->rate = sqrt(rate * change / previous);
+            if (change < stages->roundoff)
+                return PSIDE_CONVERGED;
             if (rate >= 1)
                 return PSIDE_DIVERGING;
             double remaining = change * rate / (1 - rate);
-            if (remaining < NEWTON_TOLERANCE || change < roundoff)
+            if (remaining < NEWTON_TOLERANCE)
                 return PSIDE_CONVERGED;
             if (m == MAX_ITERATIONS ||
                 remaining * __builtin_powi(rate, MAX_ITERATIONS - 1 - m) > NEWTON_TOLERANCE)

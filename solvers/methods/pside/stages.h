@@ -34,6 +34,7 @@ struct pside_stages {
     double h_lu;                      /* 0 if they are not usable */
 
     double *weights;
+    double roundoff; /* the norm below which a change in y is noise */
     double *work[3]; /* stage vectors */
 };
 
