@@ -156,6 +156,7 @@ static enum rejection recover(struct mebdf *mebdf, struct control *control,
     struct mebdf_state *state = &mebdf->state;
     struct choice half = {state->formulas.k, state->h / 2};
     state->q_is_next_p = false;
+    state->near_edge |= outcome == MEBDF_REFUSED;
     control->steps_since_failure = 0;
     if (outcome == MEBDF_P_INACCURATE) {
         recover_from_error(mebdf, control);
@@ -219,7 +220,8 @@ static void integrate(void *work, struct integration *run)
         if (!mebdf_accept(mebdf))
             return;
         control.error_failures = 0;
-        control.steps_since_failure++;
+        if (++control.steps_since_failure > SETTLING_STEPS)
+            mebdf->state.near_edge = false;
         if (--control.steps_to_review == 0)
             review(mebdf, &control);
     }

@@ -13,7 +13,7 @@ static const double TARGET_RATE =
 static const double JACOBIAN_RATE = 0.1;  /* a rate above this is blamed on J */
 static const double MAX_STEP_DRIFT = 0.2; /* of h from that of the factorizations, relatively */
 
-enum { MAX_GROWTH_FAILURES = 20 };
+enum { FAILURES_AT_A_JUMP = 20 }; /* trouble that no shorter step avoids */
 
 enum jacobian_age { JACOBIAN_WANTED, JACOBIAN_FRESH, JACOBIAN_OLD };
 
@@ -21,7 +21,7 @@ struct control {
     enum jacobian_age jacobian;
     double accepted_error;
     double rejected_error, rejected_h; /* of the latest error test; 0 unless it failed */
-    int growth_failures;               /* since the last accepted step */
+    int failures;               /* since the last accepted step */
 };
 
 /* What becomes of an attempt. */
@@ -84,9 +84,8 @@ static enum pside_outcome solve_step(struct pside_stages *stages, struct control
     }
     if (fabs(stages->h - stages->h_lu) > MAX_STEP_DRIFT * stages->h_lu && !pside_factor(stages))
         return PSIDE_SINGULAR;
-    /* Growth that no step is short enough to avoid is a jump, and the error test's to judge. */
-    stages->limits_growth =
-        control->growth_failures < MAX_GROWTH_FAILURES && stages->h > small_step(stages->run);
+    stages->expects_jump =
+        control->failures >= FAILURES_AT_A_JUMP || stages->h < small_step(stages->run);
     return pside_iterate(stages);
 }
 
@@ -117,7 +116,6 @@ static struct verdict judge_error(const struct pside_stages *stages, struct cont
         /* A rise from one bit of noise to another is no trend, and must not shrink h. */
         control->accepted_error = fmax(error, stages->roundoff);
         control->jacobian = JACOBIAN_OLD;
-        control->growth_failures = 0;
     }
 
     bool fresh = control->jacobian == JACOBIAN_FRESH;
@@ -142,10 +140,8 @@ static struct verdict judge_failure(enum pside_outcome outcome, double rate,
         verdict.cause = REJECTED_REFUSAL;
         return verdict;
     }
-    if (outcome == PSIDE_GROWTH) {
-        control->growth_failures++;
+    if (outcome == PSIDE_GROWTH)
         return verdict;
-    }
     if (!fresh)
         control->jacobian = JACOBIAN_WANTED;
     if (outcome == PSIDE_SINGULAR)
@@ -178,6 +174,7 @@ static void integrate(void *work, struct integration *run)
         double t_new = step_target(run, &h);
         pside_predict(stages, h, t_new);
         struct verdict verdict = attempt(stages, &control);
+        control.failures = verdict.accepted ? 0 : control.failures + 1;
         h *= verdict.ratio;
         if (!(verdict.accepted ? pside_accept(stages) : step_rejected(run, h, verdict.cause)))
             return;

@@ -44,6 +44,14 @@ static enum stepper_outcome outcome_of(int status)
     }
 }
 
+/* CVODE never evaluates f at the y that it accepts, and cannot go on from one outside its domain.
+ * Once a refusal has shown that there is an edge, each new y is tried first. */
+static bool is_in_domain(struct stepper *stepper, double s)
+{
+    return stepper->run->system.refusal.count == 0 ||
+           stepper_f(s, stepper->y, stepper->interpolated, stepper) == CALLBACK_OK;
+}
+
 static struct stepper_report step(struct stepper *stepper)
 {
     void *cvode = stepper->memory;
@@ -51,6 +59,8 @@ static struct stepper_report step(struct stepper *stepper)
     report.outcome = outcome_of(CVode(cvode, stepper->length, stepper->y, &report.s, CV_ONE_STEP));
     if (report.outcome == STEPPER_REFUSED)
         CVodeGetCurrentStep(cvode, &report.h);
+    else if (report.outcome == STEPPER_STEPPED && !is_in_domain(stepper, report.s))
+        report = (struct stepper_report){.outcome = STEPPER_REFUSED, .h = report.s - stepper->s};
     CVodeGetNumErrTestFails(cvode, &report.error_test_failures);
     CVodeGetNumStepSolveFails(cvode, &report.newton_failures);
     return report;

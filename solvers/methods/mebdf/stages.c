@@ -212,6 +212,10 @@ enum mebdf_outcome mebdf_attempt(struct mebdf *mebdf)
     outcome = solve_q(mebdf);
     if (outcome == MEBDF_OK)
         outcome = solve_y(mebdf);
+    if (outcome == MEBDF_OK && mebdf->state.near_edge &&
+        !system_residual(&mebdf->run->system, mebdf->state.t_new, mebdf->y, mebdf->yp,
+                         mebdf->increment))
+        return MEBDF_REFUSED;
     if (outcome == MEBDF_OK || mebdf->state.t_new < mebdf->run->tend)
         return outcome;
 

@@ -149,7 +149,7 @@ static bool correct(struct pside_stages *stages, double *change)
     }
     mix(n, 1, &tableau->q_inverse, v, r);
     solve_stages(stages, r, v);
-    if (run->system.max_index > 1)
+    if (run->system.max_index > 1 || stages->expects_jump)
         sweep_again(stages, r, v, dk);
     mix(n, 1, &tableau->q, v, dk);
     mix(n, stages->h, &tableau->a, dk, dy);
@@ -168,7 +168,7 @@ static bool grows_too_fast(const struct pside_stages *stages)
 {
     const struct integration *run = stages->run;
     const double *y_new = stages->y + LAST * run->n;
-    if (!stages->limits_growth)
+    if (stages->expects_jump)
         return false;
     for (int c = 0; c < run->n; c++) {
         double size = fabs(y_new[c]) / MAX_GROWTH;

@@ -23,7 +23,7 @@ enum pside_outcome {
 struct pside_stages {
     struct integration *run;
     double h, t_new; /* of the current attempt */
-    bool limits_growth;
+    bool expects_jump; /* in algebraic variables: allow any growth, and sweep twice */
     double rate; /* of contraction, in the latest iteration */
 
     double *k, *y;      /* stage vectors */
