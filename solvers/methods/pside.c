@@ -21,7 +21,7 @@ struct control {
     enum jacobian_age jacobian;
     double accepted_error;
     double rejected_error, rejected_h; /* of the latest error test; 0 unless it failed */
-    int failures;               /* since the last accepted step */
+    int failures;                      /* since the last accepted step */
 };
 
 /* What becomes of an attempt. */

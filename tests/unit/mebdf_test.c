@@ -1,3 +1,4 @@
+#include "solvers/linalg/simd.h"
 #include "solvers/methods/mebdf/formulas.h"
 #include "tests/unit/support/published_run.h"
 
@@ -56,14 +57,14 @@ static void formulas_have_their_orders(void **state)
         struct mebdf_formulas formulas = mebdf_formulas(k);
         struct polynomial p = random_polynomial(k, &seed);
         struct differences table = tabulate(&p, &arena);
-        double psi;
-        differences_combine(&table, k, formulas.a, &psi);
-        assert_near(psi + formulas.beta * slope(&p, 1), value(&p, 1), 1e-12);
+        double psi[LANES];
+        differences_combine(&table, k, formulas.a, psi);
+        assert_near(psi[0] + formulas.beta * slope(&p, 1), value(&p, 1), 1e-12);
 
         p = random_polynomial(k + 1, &seed);
         table = tabulate(&p, &arena);
-        differences_combine(&table, k, formulas.b, &psi);
-        assert_near(psi + formulas.beta1 * slope(&p, 1) + formulas.beta2 * slope(&p, 2),
+        differences_combine(&table, k, formulas.b, psi);
+        assert_near(psi[0] + formulas.beta1 * slope(&p, 1) + formulas.beta2 * slope(&p, 2),
                     value(&p, 1), 1e-12);
     }
     arena_release(&arena);
@@ -86,12 +87,12 @@ static void rescaling_keeps_the_polynomial(void **state)
     for (int trial = 0; trial < 200; trial++) {
         struct polynomial p = random_polynomial(1 + trial % MEBDF_MAX_K, &seed);
         struct differences table = tabulate(&p, &arena);
-        double ratio = pow(4, random_unit(&seed)), x = random_unit(&seed), y;
+        double ratio = pow(4, random_unit(&seed)), x = random_unit(&seed), y[LANES];
         differences_rescale(&table, p.degree, ratio);
-        differences_evaluate(&table, p.degree, x, &y);
-        assert_near(y, value(&p, x * ratio), 1e-10);
-        differences_extrapolate(&table, p.degree, &y);
-        assert_near(y, value(&p, ratio), 1e-10);
+        differences_evaluate(&table, p.degree, x, y);
+        assert_near(y[0], value(&p, x * ratio), 1e-10);
+        differences_extrapolate(&table, p.degree, y);
+        assert_near(y[0], value(&p, ratio), 1e-10);
     }
     arena_release(&arena);
 }

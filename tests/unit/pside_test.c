@@ -83,8 +83,8 @@ static void repeats_the_worked_hires_run(void **state)
 static void follows_the_published_runs(void **state)
 {
     static const struct published_run rows[] = {
-        {"hires", 1e-7, 7.24, 68, 1208, 0},    {"rober", 1e-7, 9.03, 158, 3128, 0},
-        {"medakzo", 1e-4, 5.16, 118, 1263, 0}, {"caraxis", 1e-7, 4.41, 179, 4103, 0},
+        {"hires", 1e-7, 7.24, 68, 1208, 0},     {"rober", 1e-7, 9.03, 158, 3128, 0},
+        {"medakzo", 1e-4, 5.16, 118, 1263, 0},  {"caraxis", 1e-7, 4.41, 179, 4103, 0},
         {"transamp", 1e-4, 5.02, 516, 9742, 0}, {"wheel", 1e-4, 1.53, 1276, 22090, 0}};
     for (int i = 0; i < COUNT(rows); i++)
         assert_like_published("pside", rows[i], 0.15);

@@ -1,5 +1,7 @@
 #include "solvers/methods/mebdf/formulas.h"
 
+#include "solvers/linalg/simd.h"
+
 /* H_j = 1 + 1/2 + ... + 1/j, which is N_j'(1). */
 static double harmonic(int j)
 {
@@ -38,26 +40,26 @@ struct differences differences_new(struct arena *arena, int n)
 {
     struct differences table = {.n = n};
     for (int j = 0; j < MEBDF_ROWS; j++)
-        table.row[j] = ARENA_NEW(arena, double, n);
+        table.row[j] = ARENA_NEW(arena, double, padded(n));
     return table;
 }
 
-static void add_multiple(int n, double factor, const double *restrict x, double *restrict sum)
+/* From the highest row down, so that the small terms meet first. */
+VECTORISED static void combine(int n, double *const *row, int count, const double *weight,
+                               double *out)
 {
-    for (int i = 0; i < n; i++)
-        sum[i] += factor * x[i];
+    for (int i = 0; i < n; i += LANES) {
+        vec sum = {0};
+        for (int j = count - 1; j >= 0; j--)
+            sum += weight[j] * VEC(row[j] + i);
+        VEC(out + i) = sum;
+    }
 }
 
-/* From the highest row down, so that the small terms meet first. */
 void differences_combine(const struct differences *table, int count, const double *weight,
-                         double *restrict out)
+                         double *out)
 {
-    int n = table->n;
-    const double *top = table->row[count - 1];
-    for (int i = 0; i < n; i++)
-        out[i] = weight[count - 1] * top[i];
-    for (int j = count - 2; j >= 0; j--)
-        add_multiple(n, weight[j], table->row[j], out);
+    combine(table->n, table->row, count, weight, out);
 }
 
 static void newton_basis(int degree, double x, double *basis)
@@ -80,17 +82,16 @@ void differences_extrapolate(const struct differences *table, int degree, double
     differences_combine(table, degree + 1, basis, out);
 }
 
-static void subtract(int n, const double *restrict x, const double *restrict y,
-                     double *restrict out)
+VECTORISED void differences_append(const struct differences *table, int last,
+                                   const struct differences *next)
 {
-    for (int i = 0; i < n; i++)
-        out[i] = x[i] - y[i];
-}
-
-void differences_append(const struct differences *table, int last, const struct differences *next)
-{
-    for (int j = 0; j < last; j++)
-        subtract(table->n, next->row[j], table->row[j], next->row[j + 1]);
+    for (int i = 0, n = table->n; i < n; i += LANES) {
+        vec difference = VEC(next->row[0] + i);
+        for (int j = 0; j < last; j++) {
+            difference -= VEC(table->row[j] + i);
+            VEC(next->row[j + 1] + i) = difference;
+        }
+    }
 }
 
 /* New row i is the sum over j >= i of row_j times the i-th difference of N_j on the new grid. */
@@ -104,11 +105,7 @@ void differences_rescale(const struct differences *table, int degree, double rat
         for (int m = 0; m <= degree - i; m++)
             for (int j = i; j <= degree; j++)
                 basis[m][j] -= basis[m + 1][j];
-        diagonal *= ratio;
-        double *row = table->row[i];
-        for (int c = 0, n = table->n; c < n; c++)
-            row[c] *= diagonal;
-        for (int j = i + 1; j <= degree; j++)
-            add_multiple(table->n, basis[0][j], table->row[j], row);
+        basis[0][i] = diagonal *= ratio; /* free of the cancellation in its differences */
+        combine(table->n, table->row + i, degree + 1 - i, basis[0] + i, table->row[i]);
     }
 }

@@ -28,6 +28,7 @@ struct mebdf_formulas mebdf_formulas(int k);
 /* C_k: the local error of the k-step BDF is about row k + 1 divided by it. */
 double mebdf_error_divisor(int k);
 
+/* Rows, and each `out` below, have room for padded(n) values. */
 struct differences {
     int n;
     double *row[MEBDF_ROWS];

@@ -1,5 +1,6 @@
 #include "solvers/methods/mebdf/stages.h"
 
+#include "solvers/linalg/simd.h"
 #include "solvers/methods/weights.h"
 
 #include <string.h>
@@ -25,7 +26,7 @@ void mebdf_init(struct mebdf *mebdf, struct integration *run, bool infers_f)
     double **vectors[] = {&mebdf->pp, &mebdf->q,   &mebdf->qp,        &mebdf->y,
                           &mebdf->yp, &mebdf->psi, &mebdf->increment, &mebdf->weights};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
-        *vectors[i] = ARENA_NEW(run->arena, double, run->n);
+        *vectors[i] = ARENA_NEW(run->arena, double, padded(run->n));
 }
 
 double mebdf_row_norm(const struct mebdf *mebdf, const struct differences *table, int row)
@@ -231,7 +232,9 @@ static void evaluate_dense(void *work, double t, double *y)
 {
     const struct mebdf *mebdf = work;
     const struct mebdf_state *state = &mebdf->state;
-    differences_evaluate(&mebdf->history, state->formulas.k + 1, (t - state->t_new) / state->h, y);
+    differences_evaluate(&mebdf->history, state->formulas.k + 1, (t - state->t_new) / state->h,
+                         mebdf->increment);
+    memcpy(y, mebdf->increment, mebdf->run->n * sizeof *y);
 }
 
 bool mebdf_accept(struct mebdf *mebdf)

@@ -25,7 +25,7 @@ struct mebdf_state {
     double h, t_new;
     struct mebdf_formulas formulas;
     bool q_is_next_p;      /* the last attempt passed, and neither h nor k has changed */
-    bool near_edge; /* of the domain of f, so that a new y must be tried before it counts */
+    bool near_edge;        /* of the domain of f, so that a new y must be tried before it counts */
     bool measures_rate;    /* stage p iterates at least twice */
     double rate_p, rate_q; /* estimates of the squared contraction rate */
 

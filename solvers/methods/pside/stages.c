@@ -1,5 +1,6 @@
 #include "solvers/methods/pside/stages.h"
 
+#include "solvers/linalg/simd.h"
 #include "solvers/methods/weights.h"
 
 #include <float.h>
@@ -25,8 +26,8 @@ void pside_stages_init(struct pside_stages *stages, struct integration *run)
 }
 
 /* out_i = factor sum_j m_ij x_j, for stage vectors. */
-static void mix(int n, double factor, const struct pside_matrix *matrix, const double *restrict x,
-                double *restrict out)
+VECTORISED static void mix(int n, double factor, const struct pside_matrix *matrix,
+                           const double *restrict x, double *restrict out)
 {
     const struct pside_matrix m = *matrix;
 #pragma GCC ivdep
@@ -171,8 +172,8 @@ static bool grows_too_fast(const struct pside_stages *stages)
     if (stages->expects_jump)
         return false;
     for (int c = 0; c < run->n; c++) {
-        double size = fabs(y_new[c]) / MAX_GROWTH;
-        if (size > fabs(run->y[c]) && size > run->atol[c] && run->system.index[c] <= 1)
+        double limit = MAX_GROWTH * greater(fabs(run->y[c]), run->atol[c]);
+        if (fabs(y_new[c]) > limit && run->system.index[c] <= 1)
             return true;
     }
     return false;

@@ -22,9 +22,9 @@ enum pside_outcome {
 /* A stage vector holds the n components of each of the four stages in turn. */
 struct pside_stages {
     struct integration *run;
-    double h, t_new; /* of the current attempt */
+    double h, t_new;   /* of the current attempt */
     bool expects_jump; /* in algebraic variables: allow any growth, and sweep twice */
-    double rate; /* of contraction, in the latest iteration */
+    double rate;       /* of contraction, in the latest iteration */
 
     double *k, *y;      /* stage vectors */
     double *k_accepted; /* K of the latest accepted step */

@@ -1,6 +1,8 @@
-/* Any output of these operations may be one of their inputs. */
+/* Any output of these operations may be one of their inputs. The busiest work on whole SIMD
+ * vectors, and so on padding that nothing reads. */
 #include "solvers/methods/sundials/vector.h"
 
+#include "solvers/linalg/simd.h"
 #include "solvers/methods/weights.h"
 
 static int length(N_Vector v)
@@ -29,11 +31,11 @@ static void destroy(N_Vector v)
     (void)v;
 }
 
-static void linear_sum(double a, N_Vector vx, double b, N_Vector vy, N_Vector vz)
+VECTORISED static void linear_sum(double a, N_Vector vx, double b, N_Vector vy, N_Vector vz)
 {
     double *x = sundials_data(vx), *y = sundials_data(vy), *z = sundials_data(vz);
-    for (int i = 0, n = length(vz); i < n; i++)
-        z[i] = a * x[i] + b * y[i];
+    for (int i = 0, n = length(vz); i < n; i += LANES)
+        VEC(z + i) = a * VEC(x + i) + b * VEC(y + i);
 }
 
 static void fill(double c, N_Vector vz)
@@ -43,11 +45,11 @@ static void fill(double c, N_Vector vz)
         z[i] = c;
 }
 
-static void scale(double c, N_Vector vx, N_Vector vz)
+VECTORISED static void scale(double c, N_Vector vx, N_Vector vz)
 {
     double *x = sundials_data(vx), *z = sundials_data(vz);
-    for (int i = 0, n = length(vz); i < n; i++)
-        z[i] = c * x[i];
+    for (int i = 0, n = length(vz); i < n; i += LANES)
+        VEC(z + i) = c * VEC(x + i);
 }
 
 static void add_constant(N_Vector vx, double c, N_Vector vz)
@@ -109,7 +111,7 @@ static double wrms_norm(N_Vector x, N_Vector w)
 }
 
 /* z = sum of c[j] x[j], where only x[0] may be z. Two terms a pass halve the traffic to z. */
-static int linear_combination(int count, double *c, N_Vector *vx, N_Vector vz)
+VECTORISED static int linear_combination(int count, double *c, N_Vector *vx, N_Vector vz)
 {
     double *z = sundials_data(vz);
     if (count % 2)
@@ -118,8 +120,8 @@ static int linear_combination(int count, double *c, N_Vector *vx, N_Vector vz)
         linear_sum(c[0], vx[0], c[1], vx[1], vz);
     for (int j = 2 - count % 2; j < count; j += 2) {
         double a = c[j], *x = sundials_data(vx[j]), b = c[j + 1], *y = sundials_data(vx[j + 1]);
-        for (int i = 0, n = length(vz); i < n; i++)
-            z[i] = z[i] + a * x[i] + b * y[i];
+        for (int i = 0, n = length(vz); i < n; i += LANES)
+            VEC(z + i) = VEC(z + i) + a * VEC(x + i) + b * VEC(y + i);
     }
     return 0;
 }
@@ -175,6 +177,6 @@ N_Vector sundials_vector_new(struct arena *arena, int n, SUNContext context)
         .base = {.content = v, .ops = (N_Vector_Ops)&operations, .sunctx = context},
         .arena = arena,
         .n = n,
-        .data = ARENA_NEW(arena, double, n)};
+        .data = ARENA_NEW(arena, double, padded(n))};
     return &v->base;
 }
