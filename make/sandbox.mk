@@ -21,3 +21,12 @@ $(BUILD)/ivplab-worker: $(call objects,$(wildcard sandbox/worker/*.c sandbox/com
 		$(JAIL_OBJECTS) $(WIRE_OBJECTS) $(BUILD)/obj/worker_files.o $(CORE)
 	@echo "  LINK  $@"
 	@$(CC) $(LDFLAGS) $^ $(WORKER_LIBS) -o $@
+
+$(BUILD)/jail_rate: $(call objects,tests/bench/jail_rate.c base/arena.c base/failure.c) \
+		$(JAIL_OBJECTS) $(WIRE_OBJECTS)
+	@echo "  LINK  $@"
+	@$(CC) $(LDFLAGS) $^ -Wl,-z,now -lseccomp -lm -o $@
+
+POOL_TESTS := $(addprefix $(BUILD)/tests/,wire_test queue_test cache_test)
+$(POOL_TESTS): $(BUILD)/libpool.a
+$(POOL_TESTS): LDLIBS += $(POOL_LIBS)

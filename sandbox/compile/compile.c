@@ -4,6 +4,7 @@
 #include "sandbox/compile/diagnostics.h"
 #include "sandbox/compile/routes.h"
 #include "sandbox/compile/symbols.h"
+#include "sandbox/compile/vla_guard.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -29,13 +30,30 @@ static bool write_file(const char *name, const char *text, size_t size)
     return close(fd) == 0 && written;
 }
 
-static bool write_sources(const struct source *source, const char *file_name)
+static bool write_c_headers(void)
 {
-    if (source->language == LANGUAGE_C)
-        for (const struct embedded_file *header = embedded_files; header->path; header++)
-            if (!write_file(basename(header->path), header->data, header->size))
-                return false;
-    return write_file(file_name, source->text, source->size);
+    for (const struct embedded_file *header = embedded_files; header->path; header++)
+        if (!write_file(basename(header->path), header->data, header->size))
+            return false;
+    return true;
+}
+
+/* f2c.h needs only these types, and the C library's header takes longer than a small problem. */
+static bool write_f2c_header(void)
+{
+    static const char types[] = "typedef short int16_t; typedef int int32_t;\n"
+                                "typedef unsigned uint32_t;\n";
+    return write_file("inttypes.h", types, sizeof types - 1);
+}
+
+static bool write_sources(const struct compile_task *task, const char *file_name,
+                          struct arena *arena)
+{
+    struct source source = task->source;
+    if (source.language == LANGUAGE_C && task->compiler == COMPILER_TCC)
+        source = vla_guard(&source, arena);
+    return (source.language == LANGUAGE_C ? write_c_headers() : write_f2c_header()) &&
+           write_file(file_name, source.text, source.size);
 }
 
 static char *read_log(int fd)
@@ -98,7 +116,7 @@ static void compile(const struct jail *jail, const struct compile_cell *cell,
     snprintf(file_name, sizeof file_name, "%s.%s", role, extensions[task->source.language]);
     struct failure *failure = &reply->failure;
     int log_fd = open("log", O_RDWR | O_CREAT | O_EXCL | O_APPEND | O_CLOEXEC, 0600);
-    if (log_fd < 0 || !write_sources(&task->source, file_name)) {
+    if (log_fd < 0 || !write_sources(task, file_name, arena)) {
         fail_scratch(failure);
         return;
     }

@@ -169,6 +169,8 @@ static void record(const struct remark *remark, int including_line, struct compi
                  "%.80s is called but not declared: check its spelling, define it before this "
                  "line, or include its header, such as <math.h>",
                  cut_out_name(text));
+    } else if (strcmp(text, "constant expression expected") == 0) {
+        diagnose(reply, remark->severity, line, "an array size or other value is not a constant");
     } else if (remark->file && strstr(remark->file, ".h")) {
         diagnose(reply, remark->severity, line, "in %s: %s", basename(remark->file), text);
     } else {

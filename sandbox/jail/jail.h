@@ -47,7 +47,7 @@ struct compile_cell {
 };
 
 /* Confines files and resources. The process can still start others, so it and each of them must
- * call jail_seal_compiler before looking into a user's source. */
+ * call jail_seal_compiler before parsing a user's source. */
 bool jail_enter_compile(const struct jail *jail, const struct compile_cell *cell,
                         struct failure *failure);
 bool jail_seal_compiler(const struct jail *jail, struct failure *failure);
