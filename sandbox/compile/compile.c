@@ -4,7 +4,7 @@
 #include "sandbox/compile/diagnostics.h"
 #include "sandbox/compile/routes.h"
 #include "sandbox/compile/symbols.h"
-#include "sandbox/compile/vla_guard.h"
+#include "sandbox/compile/tcc_guards.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -51,7 +51,7 @@ static bool write_sources(const struct compile_task *task, const char *file_name
 {
     struct source source = task->source;
     if (source.language == LANGUAGE_C && task->compiler == COMPILER_TCC)
-        source = vla_guard(&source, arena);
+        source = add_tcc_guards(&source, arena);
     return (source.language == LANGUAGE_C ? write_c_headers() : write_f2c_header()) &&
            write_file(file_name, source.text, source.size);
 }

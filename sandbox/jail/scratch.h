@@ -6,7 +6,8 @@
 #include "sandbox/jail/jail.h"
 
 struct scratch {
-    char path[40];
+    char path[48];
+    int lock;     /* on a folder of the host, held to show that it is in use */
     bool mounted; /* a file system of its own, whose size the kernel bounds */
 };
 
@@ -17,5 +18,8 @@ bool scratch_create(struct scratch *scratch, const struct jail *jail);
 bool scratch_overflows(const struct scratch *scratch);
 
 bool scratch_remove(const struct scratch *scratch);
+
+/* Removes the folders that killed workers of this user have left on the host. */
+void scratch_sweep(void);
 
 #endif

@@ -74,6 +74,8 @@ static bool holds(trial *attempt, const struct jail *jail, const char *scratch,
 
 static bool holds_compilers(const struct jail *jail, struct failure *failure)
 {
+    if (!jail->namespaces)
+        scratch_sweep();
     struct scratch scratch;
     if (!scratch_create(&scratch, jail))
         return fail(failure, FAIL_INTERNAL,

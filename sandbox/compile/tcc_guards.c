@@ -1,4 +1,4 @@
-#include "sandbox/compile/vla_guard.h"
+#include "sandbox/compile/tcc_guards.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -116,26 +116,32 @@ static void insert(struct rewrite *rewrite, const char *at, const char *text)
     rewrite->copied = at;
 }
 
+/* Puts `guard` and ")" around what the bracket `open` holds, and returns its closing bracket. */
+static struct token enclose(struct rewrite *rewrite, struct token open, const char *guard)
+{
+    const char *closer = is(open, "[") ? "]" : ")";
+    struct token close = open;
+    for (int depth = 1; depth > 0 && close.length;) {
+        close = after(close);
+        depth += same(close, open) - is(close, closer);
+    }
+    if (close.length && after(open).text != close.text) {
+        insert(rewrite, open.text + 1, guard);
+        insert(rewrite, close.text, ")");
+    }
+    return close;
+}
+
 /* Guards each size of `[a][b]...`, and returns the last token that it took. */
 static struct token guard_sizes(struct rewrite *rewrite, struct token open)
 {
-    for (;;) {
-        struct token close = open;
-        for (int depth = 1; depth > 0 && close.length;) {
-            close = after(close);
-            depth += is(close, "[") - is(close, "]");
-        }
-        if (close.length && after(open).text != close.text) {
-            insert(rewrite, open.text + 1, GUARD);
-            insert(rewrite, close.text, ")");
-        }
-        open = after(close);
-        if (!is(open, "["))
-            return close;
-    }
+    struct token close = enclose(rewrite, open, GUARD);
+    while (is(after(close), "["))
+        close = enclose(rewrite, after(close), GUARD);
+    return close;
 }
 
-struct source vla_guard(const struct source *source, struct arena *arena)
+struct source add_tcc_guards(const struct source *source, struct arena *arena)
 {
     struct names addressed;
     find_addressed(source->text, &addressed);
@@ -154,6 +160,8 @@ struct source vla_guard(const struct source *source, struct arena *arena)
         bool may_declare = is_name(previous) || is(previous, ",") || is(previous, "*");
         if (is(next, "[") && (in_typedef || (may_declare && next.text != token.text)))
             token = guard_sizes(&rewrite, next);
+        else if (is(token, "abs") && is(after(token), "(") && !is_name(previous))
+            token = enclose(&rewrite, after(token), "0 | (");
     }
     insert(&rewrite, source->text + source->size, "");
     return (struct source){text, rewrite.output - text, LANGUAGE_C};
