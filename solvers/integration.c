@@ -27,7 +27,7 @@ double step_target(const struct integration *run, double *h)
     return t_new;
 }
 
-/* Explained in the user's terms once the run is over: see driver/diagnosis.c. */
+/* Explained in the user's terms once the run is over: see checks/diagnosis.c. */
 static bool stop(struct integration *run, enum failure_code code)
 {
     return fail(&run->failure, code, "%s", failure_code_name(code));
@@ -67,14 +67,12 @@ bool step_rejected(struct integration *run, double h_next, enum rejection cause)
     if (h_next >= lesser(least_step(run->t), (run->tend - run->t) / 2))
         return within_limits(run);
     run->trail->gave_up = true;
-    run->trail->failed_h = h_next;
     return stop(run, FAIL_STEP_TOO_SMALL);
 }
 
 void integration_give_up(struct integration *run, enum rejection cause)
 {
     run->trail->gave_up = true;
-    run->trail->failed_h = 0;
     run->trail->cause = cause;
     stop(run, cause == REJECTED_SINGULAR ? FAIL_SINGULAR_MATRIX
               : cause == REJECTED_NEWTON ? FAIL_NO_CONVERGENCE

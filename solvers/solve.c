@@ -1,16 +1,221 @@
 #include "solvers/solve.h"
 
+#include "solvers/checks/checks.h"
 #include "solvers/driver/execute.h"
 #include "solvers/driver/observer.h"
 #include "solvers/driver/score.h"
+#include "solvers/driver/verify.h"
 
 #include <stdio.h>
 #include <string.h>
 
-static void solve(const struct solve_request *request, struct arena *arena,
-                  struct solve_result *result)
+/* What the published runs lose against their tolerance, in index 1 variables, is under 5 digits. */
+static const double MOST_DIGITS_LOST = 5, MOST_DIGITS_LOST_BY_EULER = 2;
+/* Some published references have little more, so a score above this proves no fault. */
+static const double DIGITS_OF_ANY_REFERENCE = 5;
+
+static void name_solver(const struct run_plan *plan, struct solve_result *result)
+{
+    snprintf(result->solver, sizeof result->solver, "%s",
+             plan->solver ? plan->solver->name : "user");
+    result->rtol = plan->options.rtol;
+    result->atol = plan->options.atol;
+    result->h0 = plan->options.h0;
+}
+
+static bool prepare(struct run_plan *plan, struct solve_result *result)
+{
+    struct failure *failure = &result->failure;
+    if (!plan_settle_options(plan, failure))
+        return false;
+    name_solver(plan, result);
+    if (read_initial_values(plan, failure) && plan_settle_tolerances(plan, failure) &&
+        check_start(plan, failure))
+        return true;
+    /* These are faults of the values rather than of the request: a run that fails at once. */
+    if (failure->code == FAIL_NOT_FINITE || failure->code == FAIL_INCONSISTENT) {
+        result->status = RUN_FAILED;
+        result->y = plan->y0;
+        result->t = failure->t = plan->def.t0;
+        failure->has_t = true;
+    }
+    return false;
+}
+
+static void record(const struct integration *run, struct solve_result *result)
+{
+    result->status = run->failure.code ? RUN_FAILED : RUN_OK;
+    result->t = plan_user_time(run->plan, run->t);
+    result->y = run->y;
+    result->event_index = run->event_index;
+    result->stats = run->stats;
+    result->repeats = 1;
+    memcpy(result->method, run->method_note, sizeof result->method);
+    result->plot = observer_plot(run->observer);
+    result->output = observer_output(run->observer);
+    result->failure = run->failure.code ? diagnose(run) : run->failure;
+}
+
+static bool mend_matrices_at_end(struct run_plan *plan, const struct integration *run)
+{
+    if (run->t == plan_start(plan) || run->failure.code == FAIL_MEMORY_LIMIT)
+        return false;
+    struct arena *arena = child_arena(plan->arena);
+    struct state end = state_of_run(run, arena);
+    bool mended = mend_matrices(plan, &end, arena);
+    arena_release(arena);
+    return mended;
+}
+
+/* Integrates, and again if the run shows a fault that the plan can be mended for. */
+static const struct integration *integrate_checked(struct run_plan *plan)
+{
+    const struct integration *run = execute(plan);
+    if (mend_matrices_at_end(plan, run) && run->failure.code != FAIL_TIME_LIMIT)
+        run = execute(plan);
+    struct missed_pulse pulse = {0};
+    if (!run->failure.code)
+        pulse = find_missed_pulse(run);
+    if (pulse.hmax > 0) {
+        warn_user(plan->warnings, "pulse_missed",
+                  "f has a short pulse near t = %.6g, which the solver stepped over. %s hmax = "
+                  "%.3g. Declare the ends of the pulse as restart points, or set hmax below its "
+                  "width.",
+                  pulse.t,
+                  plan_takes_hmax(plan) ? "The run was repeated with"
+                                        : "The result is wrong: the pulse shows with",
+                  pulse.hmax);
+        if (plan_takes_hmax(plan)) {
+            plan->options.hmax = pulse.hmax;
+            run = execute(plan);
+        }
+    }
+    return run;
+}
+
+static void repeat_for_time(const struct run_plan *plan, struct solve_result *result)
+{
+    double first = result->stats.cpu_seconds, total = first, fastest = first, slowest = first;
+    int count = 1;
+    while (count < plan->options.repeats && total + total / count <= plan->options.repeat_seconds) {
+        struct arena *arena = child_arena(plan->arena);
+        struct run_plan again = plan_variant(plan, NULL, arena);
+        const struct integration *run = execute(&again);
+        double seconds = run->failure.code ? NAN : run->stats.cpu_seconds;
+        arena_release(arena);
+        if (isnan(seconds))
+            break;
+        count++;
+        total += seconds;
+        fastest = fmin(fastest, seconds);
+        slowest = fmax(slowest, seconds);
+    }
+    result->repeats = count;
+    result->stats.cpu_seconds =
+        count >= 3 ? (total - fastest - slowest) / (count - 2) : total / count;
+}
+
+static bool is_euler(const struct run_plan *plan)
+{
+    return plan->solver && plan->solver->takes_fixed_step;
+}
+
+/* `trusted` is the number of digits up to which the truth can be relied on. */
+static void judge_accuracy(const struct run_plan *plan, const double *y, const double *truth,
+                           double trusted)
+{
+    struct worst_digits worst = score_index_one(plan, y, truth);
+    double asked = -log10(plan->options.rtol), lost = asked - worst.digits;
+    bool poor = lost > (is_euler(plan) ? MOST_DIGITS_LOST_BY_EULER : MOST_DIGITS_LOST) ||
+                (worst.digits < 0.3 && lost > MOST_DIGITS_LOST / 2);
+    if (!poor || worst.digits >= trusted)
+        return;
+    const char *advice = "The problem magnifies errors, or the reference is not its own. Tighten "
+                         "rtol and atol, or try another solver.";
+    if (is_euler(plan))
+        advice = plan->options.h > 0
+                     ? "A fixed step heeds no tolerance: take a smaller h, or use auto."
+                     : "Euler's methods bound only the error of each step, and those errors add "
+                       "up. Use auto for accuracy.";
+    warn_user(plan->warnings, "low_accuracy",
+              "The run is far less accurate than rtol = %.3g suggests: %s is %.8g where it should "
+              "be %.8g, which is %.1f correct digits. %s",
+              plan->options.rtol, component_phrase(plan, worst.component).text, y[worst.component],
+              truth[worst.component], fmax(worst.digits, 0), advice);
+}
+
+/* Euler's methods have no control of the final error, so they are always set beside a better run.
+ */
+static void judge_euler(const struct run_plan *plan, const struct solve_result *result)
+{
+    const struct integration *better = verify_roughly(plan);
+    if (!better->failure.code)
+        judge_accuracy(plan, result->y, better->y, DIGITS_OF_ANY_REFERENCE + 1);
+    else
+        warn_user(
+            plan->warnings, "low_accuracy",
+            "The result is doubtful, since a more accurate solver does not get as far. %.380s",
+            diagnose(better).message);
+}
+
+static void assess(const struct run_plan *plan, struct solve_result *result)
+{
+    score_result(plan, result);
+    const double *estimate =
+        plan->options.verify ? verify_solution(plan, result->y, &result->verification) : NULL;
+    if (estimate)
+        judge_accuracy(plan, result->y, estimate, INFINITY);
+    else if (result->reference)
+        judge_accuracy(plan, result->y, result->reference,
+                       result->reference_estimated ? 2 : DIGITS_OF_ANY_REFERENCE + is_euler(plan));
+    else if (is_euler(plan))
+        judge_euler(plan, result);
+}
+
+static void solve_once(struct run_plan *plan, struct solve_result *result)
+{
+    if (!prepare(plan, result))
+        return;
+    const struct integration *run = integrate_checked(plan);
+    record(run, result);
+    if (run->failure.code != FAIL_MEMORY_LIMIT)
+        check_negative_values(run);
+    if (result->status != RUN_OK)
+        return;
+    repeat_for_time(plan, result);
+    assess(plan, result);
+}
+
+static void solve_twice(struct run_plan *plan, struct solve_result *result)
+{
+    struct solve_request request = *plan->request;
+    request.user_solver = NULL;
+    plan->request = arena_copy(plan->arena, &request, 1, sizeof request);
+    snprintf(plan->options.solver, sizeof plan->options.solver, "radau");
+    plan->options.h = NAN;
+    if (!prepare(plan, result))
+        return;
+    result->status = RUN_FAILED;
+    const struct integration *run = verify_reference(plan, &result->verification, &result->failure);
+    if (run && mend_matrices_at_end(plan, run))
+        run = verify_reference(plan, &result->verification, &result->failure);
+    if (!run)
+        return;
+    name_solver(run->plan, result);
+    record(run, result);
+}
+
+static void guarded(void (*solve)(struct run_plan *, struct solve_result *),
+                    const struct solve_request *request, struct arena *arena,
+                    struct solve_result *result)
 {
     const ivp_problem *def = &request->problem->def;
+    *result = (struct solve_result){.neqn = def->neqn,
+                                    .t = NAN,
+                                    .scd = NAN,
+                                    .mescd = NAN,
+                                    .verification = {.mescd = NAN, .agreement = NAN}};
+    result->warnings = request->problem->warnings;
     struct run_plan plan = {.request = request,
                             .options = request->options,
                             .def = *def,
@@ -18,53 +223,30 @@ static void solve(const struct solve_request *request, struct arena *arena,
                             .direction = def->tend < def->t0 ? -1 : 1,
                             .arena = arena,
                             .warnings = &result->warnings};
-    if (!plan_settle_options(&plan, &result->failure))
-        return;
-    snprintf(result->solver, sizeof result->solver, "%s", plan.solver ? plan.solver->name : "user");
-    result->rtol = plan.options.rtol;
-    result->atol = plan.options.atol;
-    result->h0 = plan.options.h0;
-    plan.y0 = ARENA_NEW(arena, double, plan.n);
-    plan.yp0 = ARENA_NEW(arena, double, plan.n);
-    def->init(plan.n, def->t0, plan.y0, plan.yp0);
-    for (int i = 0; i < plan.n; i++)
-        plan.yp0[i] *= plan.direction;
-    if (!plan_settle_tolerances(&plan, &result->failure))
-        return;
-
-    const struct integration *run = execute(&plan);
-    result->t = plan_user_time(&plan, run->t);
-    result->y = run->y;
-    result->stats = run->stats;
-    result->repeats = 1;
-    result->event_index = run->event_index;
-    result->plot = observer_plot(run->observer);
-    result->output = observer_output(run->observer);
-    result->failure = run->failure;
-    result->failure.has_t = run->failure.code;
-    result->failure.t = result->t;
-    result->status = run->failure.code ? RUN_FAILED : RUN_OK;
-    memcpy(result->method, run->method_note, sizeof result->method);
-    if (result->status == RUN_OK)
-        score_result(&plan, result);
+    jmp_buf on_exhaustion, *outer = arena->on_exhaustion;
+    arena->on_exhaustion = &on_exhaustion;
+    if (setjmp(on_exhaustion) == 0) {
+        solve(&plan, result);
+    } else {
+        result->status = RUN_FAILED;
+        result->scd = result->mescd = NAN;
+        result->reference = NULL;
+        result->digits = NULL;
+        fail(&result->failure, FAIL_MEMORY_LIMIT,
+             "The run needs more memory than it may have. Ask for fewer output times, declare "
+             "band widths, or make the problem smaller.");
+    }
+    arena->on_exhaustion = outer;
 }
 
 void solve_problem(const struct solve_request *request, struct arena *arena,
                    struct solve_result *result)
 {
-    *result = (struct solve_result){.warnings = request->problem->warnings,
-                                    .neqn = request->problem->def.neqn,
-                                    .t = NAN,
-                                    .scd = NAN,
-                                    .mescd = NAN,
-                                    .verification = {.mescd = NAN, .agreement = NAN}};
-    jmp_buf on_exhaustion, *outer = arena->on_exhaustion;
-    arena->on_exhaustion = &on_exhaustion;
-    if (setjmp(on_exhaustion) == 0) {
-        solve(request, arena, result);
-    } else {
-        result->status = RUN_FAILED;
-        fail(&result->failure, FAIL_MEMORY_LIMIT, "The run needs more memory than it may have.");
-    }
-    arena->on_exhaustion = outer;
+    guarded(solve_once, request, arena, result);
+}
+
+void solve_reference(const struct solve_request *request, struct arena *arena,
+                     struct solve_result *result)
+{
+    guarded(solve_twice, request, arena, result);
 }

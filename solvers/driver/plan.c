@@ -180,3 +180,31 @@ bool plan_settle_tolerances(struct run_plan *plan, struct failure *failure)
             plan->rtol[p->untested[k] - 1] = plan->atol[p->untested[k] - 1] = p->untested_tolerance;
     return true;
 }
+
+struct run_plan plan_variant(const struct run_plan *plan, const char *solver, struct arena *arena)
+{
+    struct run_plan variant = *plan;
+    variant.arena = arena;
+    variant.warnings = ARENA_NEW(arena, struct warnings, 1);
+    variant.options.plot_count = variant.options.t_out_count = 0;
+    if (solver) {
+        variant.solver = solver_info_find(solver);
+        variant.method = method_of(variant.solver);
+        variant.options.h = variant.options.h0 = NAN;
+        variant.options.max_steps = solve_defaults().max_steps;
+    }
+    return variant;
+}
+
+void plan_tighten(struct run_plan *variant, double rtol, double atol_factor)
+{
+    const double *old_rtol = variant->rtol;
+    variant->rtol = ARENA_NEW(variant->arena, double, variant->n);
+    variant->atol = ARENA_NEW(variant->arena, double, variant->n);
+    for (int i = 0; i < variant->n; i++) {
+        variant->rtol[i] = fmax(fmin(old_rtol[i] / variant->options.rtol, 1) * rtol, LEAST_RTOL);
+        variant->atol[i] = fmax(variant->rtol[i] * variant->mescd_floor[i] * atol_factor, NO_ATOL);
+    }
+    variant->options.atol *= atol_factor * rtol / variant->options.rtol;
+    variant->options.rtol = rtol;
+}

@@ -33,6 +33,19 @@ bool plan_settle_options(struct run_plan *plan, struct failure *failure);
 /* Sets the tolerances of each component from plan->options. Needs y0. */
 bool plan_settle_tolerances(struct run_plan *plan, struct failure *failure);
 
+/* A plan for a run on the side, with no plot or output times, and warnings that go nowhere.
+ * `solver` names a method that fits, or is null for the same one. */
+struct run_plan plan_variant(const struct run_plan *plan, const char *solver, struct arena *arena);
+
+/* Scales all tolerances of a variant so that rtol is as given, and atol by a further factor. */
+void plan_tighten(struct run_plan *variant, double rtol, double atol_factor);
+
+/* A user's solver may ignore hmax, and a fixed step is the user's choice. */
+static inline bool plan_takes_hmax(const struct run_plan *plan)
+{
+    return plan->solver && !(plan->options.h > 0);
+}
+
 /* The system's time at which interval k starts, for k = 0 ... ndisc, and then its end. */
 static inline double plan_boundary(const struct run_plan *plan, int k)
 {

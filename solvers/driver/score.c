@@ -23,6 +23,19 @@ double score_mescd(const struct run_plan *plan, const double *y, const double *r
     return digits_of(worst);
 }
 
+struct worst_digits score_index_one(const struct run_plan *plan, const double *y,
+                                    const double *reference)
+{
+    double worst = 0;
+    int component = 0;
+    for (int i = 0; i < plan->n; i++) {
+        double error = plan->def.index[i] == 1 ? mixed_error(plan, i, y[i], reference[i]) : 0;
+        if (error > worst)
+            worst = error, component = i;
+    }
+    return (struct worst_digits){digits_of(worst), component};
+}
+
 static double *problem_reference(const struct run_plan *plan, double t)
 {
     double *reference = ARENA_NEW(plan->arena, double, plan->n);

@@ -9,4 +9,12 @@ void score_result(const struct run_plan *plan, struct solve_result *result);
 
 double score_mescd(const struct run_plan *plan, const double *y, const double *reference);
 
+/* The mescd of the index 1 variables alone, which is what a tolerance speaks for. */
+struct worst_digits {
+    double digits;
+    int component; /* from 0 */
+};
+struct worst_digits score_index_one(const struct run_plan *plan, const double *y,
+                                    const double *reference);
+
 #endif

@@ -12,7 +12,6 @@ struct trail {
     unsigned long long visited[TRAIL_CELLS / CELLS_PER_WORD + 1];
 
     double last_h;        /* of the latest accepted step */
-    double failed_h;      /* the step that was too small; 0 if the method gave up by itself */
     enum rejection cause; /* of the latest rejection */
     bool gave_up;
     long refusals_at_accept; /* refusal.count as the latest step was accepted */
@@ -24,9 +23,11 @@ static inline void trail_mark(struct trail *trail, double t)
     trail->visited[cell / CELLS_PER_WORD] |= 1ULL << cell % CELLS_PER_WORD;
 }
 
-static inline bool trail_visited(const struct trail *trail, int cell)
+/* Whether a step ended in `count` cells from `first`, all of which lie in one word. */
+static inline bool trail_visited(const struct trail *trail, int first, int count)
 {
-    return trail->visited[cell / CELLS_PER_WORD] >> cell % CELLS_PER_WORD & 1;
+    return trail->visited[first / CELLS_PER_WORD] >> first % CELLS_PER_WORD
+                                                         << (CELLS_PER_WORD - count);
 }
 
 #endif
