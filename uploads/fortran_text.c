@@ -294,6 +294,8 @@ static bool read_fixed_line(struct reader *reader, struct span line)
                              "fixed-form Fortran. Indent code by six spaces, and start a comment "
                              "with C or !. For free form, set language to fortran-free.");
     struct span body = without_card_number(reader, line, card.body);
+    if (!card.mark && !body.length && !trim(card.label).length)
+        return true;
     if (!card.mark && body.length && trim(body).at[0] != '!')
         end_statement(reader);
 

@@ -26,9 +26,9 @@ static const struct entry {
     {"JEVAL", "iiddddidi", "LDIM, NEQN, T, Y, YPRIME, DFDY, IERR, RPAR, IPAR", false},
     {"MEVAL", "iiddddidi", "LDIM, NEQN, T, Y, YPRIME, DFDDY, IERR, RPAR, IPAR", false},
     {"SOLUT", "idd", "NEQN, T, Y", false},
-    {"SOLVE", "idddddddiiiiii.....dii",
-     "NEQN, T, TEND, Y, YPRIME, H0, RTOL, ATOL, ITYPE, IND, MLJAC, MUJAC, MLMAS, MUMAS, FEVAL, "
-     "JEVAL, MEVAL, ACCEPT, REJECT, RPAR, IPAR, IDID",
+    {"SOLVE", "iddddddddiiiiii......di",
+     "NEQN, T, TEND, Y, YPRIME, H0, HMAX, RTOL, ATOL, ITYPE, IND, MLJAC, MUJAC, MLMAS, MUMAS, "
+     "FEVAL, JEVAL, MEVAL, ACCEPT, REJECT, COUNTLU, WORK, IDID",
      true},
 };
 enum { PIDATE, PROB, INIT, SETTOLERANCES, SETOUTPUT, ENTRY_COUNT = G_N_ELEMENTS(entries) };
