@@ -24,6 +24,7 @@ static const double multiplier_scale = 1e4;
 
 static int form;
 static double cone_sin, cone_cos, cone_tan;
+static double initial_gap[2];
 
 struct attitude {
     double sin_theta, cos_theta, sin_phi, cos_phi;
@@ -195,7 +196,7 @@ static int feval(int neqn, double t, const double *y, const double *yprime, doub
 
         for (int k = 0; k < COORDINATES; k++)
             gap_rate += c->gradient[k] * y[V + k];
-        f[CONTACT_ROWS + side] = form == 3 ? c->gap : gap_rate;
+        f[CONTACT_ROWS + side] = form == 3 ? c->gap - initial_gap[side] : gap_rate;
         f[TANGENCY_ROWS + 2 * side] = c->tangency[0];
         f[TANGENCY_ROWS + 2 * side + 1] = c->tangency[1];
     }
@@ -217,6 +218,20 @@ static void init(int neqn, double t, double *y, double *yprime)
     /* clang-format on */
     memcpy(y, start, sizeof start);
     memcpy(yprime, slope, sizeof slope);
+}
+
+/* The published start leaves gaps of 5e-10, which the index 2 form preserves. The index 3 form
+ * holds the same gaps, so that it starts consistently and has the same solution. */
+static void measure_initial_gaps(void)
+{
+    double y[NEQN], yprime[NEQN];
+    init(NEQN, 0, y, yprime);
+    struct attitude a = {sin(y[THETA]), cos(y[THETA]), sin(y[PHI]), cos(y[PHI])};
+    for (int side = 0; side < 2; side++) {
+        struct contact c = {0};
+        locate(&c, side == 0 ? 1 : -1, y, &a);
+        initial_gap[side] = c.gap;
+    }
 }
 
 static void solut(int neqn, double t, double *y)
@@ -244,6 +259,7 @@ void prob(ivp_problem *p)
     cone_sin = sin(cone_angle);
     cone_cos = cos(cone_angle);
     cone_tan = tan(cone_angle);
+    measure_initial_gaps();
 
     p->name = "wheel";
     p->title = "Wheelset";
