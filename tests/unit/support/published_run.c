@@ -5,15 +5,6 @@
 
 #include <stdio.h>
 
-struct solve_options options_for(const char *solver, double rtol)
-{
-    struct solve_options options = solve_defaults();
-    snprintf(options.solver, sizeof options.solver, "%s", solver);
-    options.rtol = rtol;
-    options.plot_count = 0;
-    return options;
-}
-
 struct solve_result solve_with(void (*prob)(ivp_problem *p), struct solve_options options,
                                struct arena *arena)
 {
