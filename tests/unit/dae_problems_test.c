@@ -65,7 +65,7 @@ static void references_are_reached(void **state)
                    {"caraxis", "mebdfi", 1e-14, 5.5, 8},   {"fekete", "radau", 1e-12, 10.2, 11},
                    {"crank", "radau", 1e-14, 8.5, 5.5},    {"water", "pside", 1e-12, 8, 10},
                    {"wheel", "pside", 1e-10, 5.2, 6.5},    {"pump", "pside", 1e-7, 11, 8.5},
-                   {"tba", "radau5", 1e-5, 5.3, 4.2}};
+                   {"tba", "radau5", 1e-6, 5.3, 4.2}};
     for (int k = 0; k < COUNT(targets); k++) {
         const struct solve_result *result =
             solved(targets[k].name, NULL, tight(targets[k].solver, targets[k].rtol));
@@ -129,7 +129,7 @@ static void crank_forms_agree(void **state)
 static void crank_nonlinear_forces_have_a_potential(void **state)
 {
     struct point point = {.def = start_of("crank", "nonlinear=1").def,
-                          .y = {0, 0, 0, 3e-3, -2e-3, 1e-5, 2e-5}};
+                          .y = {0, 0, 0, 3e-3, -2e-3, 1e-5, 5e-5}};
     for (int i = CRANK_Q1; i <= CRANK_Q4; i++)
         for (int j = CRANK_Q1; j < i; j++) {
             double stiffness = slope(point, CRANK_FORCES + i, j, 1e-5);
