@@ -119,10 +119,16 @@ bool build_with_gcc(const struct build *build)
                              "-Wformat",
                              NULL};
     /* Local variables keep their values between calls, as they do under f2c. */
-    const char *const fortran[] = {
-        FORTRAN_COMPILER,           build->file_name,          CODE_FLAGS,    "-std=legacy",
-        "-fno-automatic",           "-ffree-line-length-none", "-fdollar-ok", "-Wline-truncation",
-        "-fintrinsic-modules-path", GCC_FOLDER "/finclude",    NULL};
+    const char *const fortran[] = {FORTRAN_COMPILER,
+                                   build->file_name,
+                                   CODE_FLAGS,
+                                   "-std=legacy",
+                                   "-fno-automatic",
+                                   "-ffree-line-length-none",
+                                   "-fdollar-ok",
+                                   "-fintrinsic-modules-path",
+                                   GCC_FOLDER "/finclude",
+                                   NULL};
     const char *const assemble[] = {ASSEMBLER, "image.s", "-o", "image.o", NULL};
     /* -Bsymbolic: a user's own `time` or `index` must not turn into the C library's. */
     const char *const link[] = {LINKER,

@@ -1,6 +1,6 @@
 #include "solvers/driver/score.h"
 
-#include "solvers/evaluation.h"
+/* The MATLAB interface links this file without the rest of the driver. */
 
 /* A smaller reference has no relative error. */
 static const double LEAST_REFERENCE = 1e-200;
@@ -42,8 +42,10 @@ static double *problem_reference(const struct run_plan *plan, double t)
     for (int i = 0; i < plan->n; i++)
         reference[i] = NAN;
     plan->def.solut(plan->n, t, reference);
-    int bad = first_not_finite(reference, plan->n);
-    if (bad < 0)
+    int bad = 0;
+    while (bad < plan->n && isfinite(reference[bad]))
+        bad++;
+    if (bad == plan->n)
         return reference;
     warn_user(plan->warnings, "bad_reference",
               "solut leaves y(%d) unset or not finite, so the run is not scored. It must set all "

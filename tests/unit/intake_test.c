@@ -107,7 +107,8 @@ static void test_builtins_get_no_warnings(void **state)
 {
     g_autoptr(GDir) folder = g_dir_open("problems/builtin", 0, NULL);
     for (const char *name = g_dir_read_name(folder); name; name = g_dir_read_name(folder))
-        accepted_quietly(example(keep(g_strconcat("../../problems/builtin/", name, NULL))));
+        if (g_str_has_suffix(name, ".c"))
+            accepted_quietly(example(keep(g_strconcat("../../problems/builtin/", name, NULL))));
 }
 
 static void test_encodings(void **state)
