@@ -11,10 +11,10 @@ CPPFLAGS += -DGCC_FOLDER='"$(GCC_FOLDER)"' -DMULTIARCH='"$(MULTIARCH)"'
 
 $(eval $(call embed,worker,$(wildcard problems/ivp*.h solvers/ivp_solver.h)))
 
-# Uploads find their run-time libraries in the worker, since the jail lets them open none.
-# Binding every symbol at start spares each child that work.
-WORKER_LIBS := -Wl,-z,now -Wl,-Bstatic -ltcc -lseccomp -Wl,-Bdynamic $(CORE_LIBS) \
-	-Wl,--no-as-needed -lf2c -lgfortran
+# Uploads find their run-time libraries in the worker, since the jail lets them open none; those
+# come first in the search. Binding every symbol at start spares each child that work.
+WORKER_LIBS := -Wl,-z,now -Wl,--no-as-needed -lm -lc -lf2c -lgfortran \
+	-Wl,-Bstatic -ltcc -lseccomp -Wl,-Bdynamic $(CORE_LIBS)
 
 programs: $(if $(word 2,$(wildcard solvers/solve.c solvers/fortran_solver.c)),$(BUILD)/ivplab-worker)
 $(BUILD)/ivplab-worker: $(call objects,$(wildcard sandbox/worker/*.c sandbox/compile/*.c)) \

@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
@@ -96,26 +97,32 @@ static bool add_compile_rules(scmp_filter_ctx context)
            allow_if(context, SCMP_SYS(fcntl), SCMP_A1(SCMP_CMP_LE, F_GETFL));
 }
 
-static bool export_program(scmp_filter_ctx context, struct sock_fprog *program)
+static bool read_program(int fd, struct sock_fprog *program)
+{
+    off_t size = lseek(fd, 0, SEEK_END);
+    program->filter = size > 0 ? malloc(size) : NULL;
+    program->len = size / sizeof *program->filter;
+    return program->filter && pread(fd, program->filter, size, 0) == size;
+}
+
+/* In a process of its own: libseccomp leaves the heap in fragments, which would cost every later
+ * child a page fault each. */
+static bool build(uint32_t otherwise, bool (*add_rules)(scmp_filter_ctx),
+                  struct sock_fprog *program)
 {
     int fd = memfd_create("filter", MFD_CLOEXEC);
     if (fd < 0)
         return false;
-    off_t size = seccomp_export_bpf(context, fd) == 0 ? lseek(fd, 0, SEEK_END) : 0;
-    program->filter = size > 0 ? malloc(size) : NULL;
-    program->len = size / sizeof *program->filter;
-    bool done = program->filter && pread(fd, program->filter, size, 0) == size;
+    pid_t builder = fork();
+    if (builder == 0) {
+        scmp_filter_ctx context = seccomp_init(otherwise);
+        _exit(!context || !add_common_rules(context) || !add_rules(context) ||
+              seccomp_export_bpf(context, fd));
+    }
+    int status = -1;
+    bool done =
+        builder > 0 && waitpid(builder, &status, 0) > 0 && status == 0 && read_program(fd, program);
     close(fd);
-    return done;
-}
-
-static bool build(uint32_t otherwise, bool (*add_rules)(scmp_filter_ctx),
-                  struct sock_fprog *program)
-{
-    scmp_filter_ctx context = seccomp_init(otherwise);
-    bool done = context && add_common_rules(context) && add_rules(context) &&
-                export_program(context, program);
-    seccomp_release(context);
     return done;
 }
 

@@ -5,7 +5,6 @@
 #include "sandbox/worker/trial.h"
 
 #include <errno.h>
-#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -63,7 +62,6 @@ int main(int argc, char **argv)
     }
     run_prepare();
     struct greeting greeting = try_jail(&jail);
-    malloc_trim(0); /* or each child would tidy the heap, and copy its pages in doing so */
     if (!supervise_prepare() || !tell_server(&greeting, sizeof greeting) || !greeting.can_run)
         return EXIT_FAILURE;
 
