@@ -268,7 +268,7 @@ def test_fortran_endings_keep_what_was_printed(jail, compiler, declare, statemen
 
 
 @each_compiler
-@pytest.mark.parametrize("size", ["1 << 25", "1L << 29", "1L << 33"])
+@pytest.mark.parametrize("size", ["1 << 25", "300000000", "1L << 33"])
 def test_static_arrays_count_as_memory(jail, compiler, size):
     source = c_problem("big[neqn] = after = t;", f"double big[{size}], after;")
     ends_with(jail, "memory_limit", "static arrays", source=source, compiler=compiler)
