@@ -85,27 +85,43 @@ static bool refit_solver(const struct start *s, int variable, int index, struct 
     return true;
 }
 
-static bool check_index(struct start *s, double rate, struct failure *failure)
+/* Raises each declared index to the one that P shows at this rate. Returns the variable with the
+ * highest of those raised, or -1. */
+static int measure_index(struct start *s, double rate, int *index)
 {
     const double growth = 100;
     double *x = s->scratch, *low = s->jump, *high = s->slope_error;
     for (int j = 0; j < s->n; j++)
         x[j] = probe_jitter(j) * typical_size(s->plan, j, s->at.y[j]);
     if (!factor(s, SIGMA_PER_RATE / growth * rate))
-        return true;
+        return -1;
     project(s, x, low);
     if (!factor(s, SIGMA_PER_RATE * rate))
-        return true;
+        return -1;
     project(s, x, high);
 
-    int *index = arena_copy(s->plan->arena, s->plan->def.index, s->n, sizeof *index);
     int worst = -1;
     for (int i = 0; i < s->n; i++) {
         double powers = log(fabs(high[i] / low[i])) / log(growth), whole = round(powers);
+        index[i] = s->plan->def.index[i];
         if (!(fabs(powers - whole) < 0.05 && whole + 1 > index[i] && fabs(high[i]) > x[i]))
             continue;
         index[i] = (int)whole + 1;
         worst = worst < 0 || index[i] > index[worst] ? i : worst;
+    }
+    return worst;
+}
+
+/* A rate that acts through an algebraic equation, as with a tiny capacitance, looks like a higher
+ * index until sigma passes it. *rate is raised in that case. */
+static bool check_index(struct start *s, double *rate, struct failure *failure)
+{
+    int *index = ARENA_NEW(s->plan->arena, int, s->n);
+    int worst = measure_index(s, *rate, index);
+    if (worst >= 0 && s->inspector->system.max_index == 1 &&
+        measure_index(s, *rate * SIGMA_PER_RATE, ARENA_NEW(s->inspector->arena, int, s->n)) < 0) {
+        *rate *= SIGMA_PER_RATE;
+        return true;
     }
     /* Where a higher index is declared, how each variable is weighed is the author's choice. */
     if (worst < 0 || index[worst] <= s->inspector->system.max_index ||
@@ -254,7 +270,7 @@ static bool repair(struct start *s)
         if (jump < 1e-3 && doubt < 1e-7)
             return true;
         if (!evaluate(s) || !inspector_jacobian(s->inspector, &s->at) ||
-            !factor(s, SIGMA_PER_RATE * fastest_rate(s)))
+            !factor(s, fmax(s->sigma, SIGMA_PER_RATE * fastest_rate(s))))
             return false;
         split_correction(s);
     }
@@ -397,5 +413,5 @@ bool check_consistency(struct run_plan *plan, struct inspector *inspector, struc
     s.pencil = system_pencil(&inspector->system);
     s.lu = real_lu_new(s.pencil);
     double rate = fastest_rate(&s);
-    return check_index(&s, rate, failure) && check_values(&s, rate, failure);
+    return check_index(&s, &rate, failure) && check_values(&s, rate, failure);
 }

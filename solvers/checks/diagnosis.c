@@ -89,6 +89,20 @@ static bool f_ahead(struct scene *scene, double dt, double dy, double *f)
     return inspector_function(scene->inspector, &scene->moved, f);
 }
 
+/* A generous bound for each component of f, from how much it changes with y. */
+static const double *rounding_noise(struct scene *scene)
+{
+    const struct run_plan *plan = scene->plan;
+    double *noise = inspector_vector(scene->inspector);
+    for (int j = 0; j < plan->n; j++)
+        scene->moved.y[j] =
+            scene->at.y[j] + 1e-3 * probe_jitter(j) * typical_size(plan, j, scene->at.y[j]);
+    bool evaluated = inspector_function(scene->inspector, &scene->moved, noise);
+    for (int i = 0; i < plan->n; i++)
+        noise[i] = evaluated ? 1e-8 * fabs(noise[i] - scene->f[i]) : 0;
+    return noise;
+}
+
 /* A component that changes much more across the point than next to it; -1 if none does. */
 static int jumping_component(struct scene *scene, double dt, double dy)
 {
@@ -99,9 +113,10 @@ static int jumping_component(struct scene *scene, double dt, double dy)
         if (!f_ahead(scene, places[k] * dt, places[k] * dy, f[k]))
             return -1;
     }
+    const double *noise = rounding_noise(scene);
     for (int i = 0; i < scene->plan->n; i++) {
         double across = fabs(f[1][i] - f[0][i]);
-        if (across > 100 * fabs(f[2][i] - f[1][i]) && across > 1e-3 * fabs(f[0][i]))
+        if (across > 100 * fabs(f[2][i] - f[1][i]) && across > 1e-3 * fabs(f[0][i]) + noise[i])
             return i;
     }
     return -1;

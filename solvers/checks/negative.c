@@ -21,7 +21,7 @@ static int most_negative(const struct run_plan *plan, const double *y)
 }
 
 /* Tries states in which about half of the components are zero, and the others of many sizes. */
-static bool keeps_positive(const struct run_plan *plan, struct arena *arena)
+static bool keeps_positive(const struct run_plan *plan, int suspect, struct arena *arena)
 {
     struct inspector *inspector = inspector_new(plan, arena);
     struct state at = state_of_start(plan, arena);
@@ -33,6 +33,8 @@ static bool keeps_positive(const struct run_plan *plan, struct arena *arena)
         f[i] = 1;
     }
     pencil_mass_times(system_pencil(&inspector->system), f, mass);
+    if (mass[suspect] == 0)
+        return false;
 
     for (int trial = 0; trial < TRIALS; trial++) {
         at.t = plan->def.t0 + (plan->def.tend - plan->def.t0) * trial / TRIALS;
@@ -68,7 +70,7 @@ void check_negative_values(const struct integration *run)
         if (plan->y0[i] < 0)
             return;
     struct arena *arena = child_arena(plan->arena);
-    if (keeps_positive(plan, arena) && is_solver_error(run, worst, arena))
+    if (keeps_positive(plan, worst, arena) && is_solver_error(run, worst, arena))
         warn_user(plan->warnings, "negative_value",
                   "%s is negative, %.3g, although the equations keep it positive, so the result "
                   "cannot be trusted. atol = %.3g lets small components stray below zero: choose "

@@ -10,11 +10,11 @@
 #include <string.h>
 
 enum {
-    SAMPLED_VALUES = 32768, /* samples times equations, which bounds the cost */
+    SAMPLED_VALUES = 16384, /* samples times equations, which bounds the cost */
     FEWEST_SAMPLES = 256,
     SHORTEST_GAP = 12, /* samples: a shorter step is not searched */
     MOST_SUSPECTS = 8,
-    TIMES_PER_SUSPECT = 3
+    TIMES_PER_SUSPECT = 4
 };
 
 static const double SHARPNESS = 4; /* of the largest second difference, over the mean one */
@@ -30,7 +30,7 @@ struct scan {
     double *total, *peak;
     int *peak_at;
 
-    int count; /* for each suspect: the start of its step, the feature, and the step's end */
+    int count; /* for each suspect: its step's start, the feature, just after it, the step's end */
     double times[MOST_SUSPECTS * TIMES_PER_SUSPECT];
 };
 
@@ -80,7 +80,8 @@ static void scan_gap(struct scan *scan, int first, int end)
             double *times = scan->times + TIMES_PER_SUSPECT * scan->count++;
             times[0] = time_of(scan, first);
             times[1] = time_of(scan, scan->peak_at[i] + 0.5);
-            times[2] = time_of(scan, end);
+            times[2] = time_of(scan, scan->peak_at[i] + 3);
+            times[3] = time_of(scan, end);
             return;
         }
 }
@@ -127,7 +128,7 @@ static double confirm(struct scan *scan, struct arena *arena)
             size_t row = (size_t)(k + j) * plan->n;
             gaps[j] = k + j < fine.count ? gap_between(plan, coarse.y + row, fine.y + row) : 0;
         }
-        if (fmax(gaps[1], gaps[2]) > 30 * fmax(gaps[0], 1))
+        if (fmax(fmax(gaps[1], gaps[2]), gaps[3]) > 30 * fmax(gaps[0], 1))
             return scan->times[k + 1];
     }
     return NAN;
