@@ -78,6 +78,7 @@ struct ivp_problem {
     int mljac, mujac;           /* diagonals of df/dy below and above the main one */
     int mlmas, mumas;           /* the same for meval */
     const int *index;           /* of each variable; absent or 0 means 1 */
+    int index_as_declared;      /* index is lower than the true one on purpose */
     int jeval_approximate;      /* jeval leaves out terms on purpose */
     int inconsistent;           /* init gives only a guess at consistent values (CONSIS false) */
     int second_order;           /* m, if the first m equations read y[i]' = y[i + m] */

@@ -203,6 +203,7 @@ static void adopt_builtin_rules(const struct load_request *request, struct arena
         p->untested = rules->untested;
         p->untested_tolerance = rules->untested_tolerance;
     }
+    p->index_as_declared |= rules->index_as_declared;
     p->jeval_approximate |= rules->jeval_approximate;
 }
 

@@ -430,6 +430,7 @@ void prob(ivp_problem *p)
     p->ndisc = sizeof corners / sizeof *corners;
     p->tdisc = corners;
     p->init = init;
+    p->index_as_declared = 1; /* strictly it is 2, but the benchmark tells solvers 1 */
     p->feval = feval;
     p->meval = meval;
     p->mlmas = p->mumas = 0;

@@ -22,6 +22,8 @@ struct start {
     struct run_plan *plan;
     struct inspector *inspector;
     int n;
+    const int *index; /* as declared or as found, whichever is higher */
+    int max_index;
     struct pencil *pencil;
     struct real_lu *lu;
     double sigma;
@@ -118,22 +120,26 @@ static bool check_index(struct start *s, double *rate, struct failure *failure)
 {
     int *index = ARENA_NEW(s->plan->arena, int, s->n);
     int worst = measure_index(s, *rate, index);
-    if (worst >= 0 && s->inspector->system.max_index == 1 &&
+    if (worst < 0)
+        return true;
+    if (s->max_index == 1 &&
         measure_index(s, *rate * SIGMA_PER_RATE, ARENA_NEW(s->inspector->arena, int, s->n)) < 0) {
         *rate *= SIGMA_PER_RATE;
         return true;
     }
-    /* Where a higher index is declared, how each variable is weighed is the author's choice. */
-    if (worst < 0 || index[worst] <= s->inspector->system.max_index ||
-        (s->inspector->system.max_index > 1 && index[worst] <= 3))
+    /* Up to the highest index that is declared, how a variable is weighed is the author's choice.
+     */
+    bool declared = index[worst] <= s->max_index;
+    s->index = index;
+    s->max_index = declared ? s->max_index : index[worst];
+    if (declared || s->plan->def.index_as_declared)
         return true;
     if (index[worst] > 3)
         return fail(failure, FAIL_INVALID_PROBLEM,
                     "%s has index %d, and no solver takes more than 3. Reduce the index by "
                     "differentiating the constraints.",
                     component_phrase(s->plan, worst).text, index[worst]);
-    s->plan->def.index = s->inspector->def.index = index;
-    s->inspector->system.max_index = index[worst];
+    s->plan->def.index = index;
     return refit_solver(s, worst, index[worst], failure);
 }
 
@@ -141,7 +147,7 @@ static bool check_index(struct start *s, double *rate, struct failure *failure)
 
 static bool has_higher_index(const struct start *s)
 {
-    return s->inspector->system.max_index > 1;
+    return s->max_index > 1;
 }
 
 static bool evaluate(struct start *s)
@@ -156,7 +162,7 @@ static void split_correction(struct start *s)
     real_lu_solve(s->lu, s->jump);
     project(s, s->jump, s->slope_error);
     for (int i = 0; i < s->n; i++) {
-        s->jump[i] = s->plan->def.index[i] == 1 ? s->jump[i] - s->slope_error[i] : 0;
+        s->jump[i] = s->index[i] == 1 ? s->jump[i] - s->slope_error[i] : 0;
         s->slope_error[i] *= has_higher_index(s) ? 0 : s->sigma;
     }
 }
@@ -406,7 +412,11 @@ static bool check_values(struct start *s, double rate, struct failure *failure)
  */
 bool check_consistency(struct run_plan *plan, struct inspector *inspector, struct failure *failure)
 {
-    struct start s = {.plan = plan, .inspector = inspector, .n = plan->n};
+    struct start s = {.plan = plan,
+                      .inspector = inspector,
+                      .n = plan->n,
+                      .index = plan->def.index,
+                      .max_index = inspector->system.max_index};
     take_vectors(&s);
     if (!inspector_jacobian(inspector, &s.at))
         return true;

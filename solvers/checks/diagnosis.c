@@ -61,8 +61,9 @@ static bool f_is_refused(const struct scene *scene)
 {
     const struct integration *run = scene->run;
     const struct refusal *refusal = &run->system.refusal;
-    bool recent = run->trail->gave_up ? run->trail->cause == REJECTED_REFUSAL ||
-                                            refusal->count > run->trail->refusals_at_accept
+    bool here = refusal->count > run->trail->refusals_at_accept &&
+                refusal->t - run->t <= 1e-6 * elapsed(scene);
+    bool recent = run->trail->gave_up ? run->trail->cause == REJECTED_REFUSAL || here
                                       : refusal->count > run->stats.steps / 10;
     if (!recent || refusal->kind == REFUSAL_NONE)
         return false;
