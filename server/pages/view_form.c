@@ -66,8 +66,7 @@ static json_t *flattened(json_t *fields)
 {
     json_t *flat = extended(fields), *value;
     const char *name;
-    json_object_foreach(value_at(fields, "params"), name, value)
-    {
+    json_object_foreach (value_at(fields, "params"), name, value) {
         g_autofree char *key = g_strconcat(PARAM_PREFIX, name, NULL);
         json_object_set(flat, key, value);
     }
@@ -87,8 +86,7 @@ static json_t *parameter_fields(const json_t *problem, json_t *flat)
         json_array_append_new(params, param);
     }
     const char *key;
-    json_object_foreach(flat, key, value)
-    {
+    json_object_foreach (flat, key, value) {
         if (!problem && g_str_has_prefix(key, PARAM_PREFIX))
             json_array_append_new(
                 params, json_pack("{ss sO}", "name", key + strlen(PARAM_PREFIX), "given", value));
@@ -151,8 +149,7 @@ json_t *view_request(json_t *fields)
     json_object_del(flat, "save");
     json_t *request = json_array(), *value;
     const char *name;
-    json_object_foreach(flat, name, value)
-    {
+    json_object_foreach (flat, name, value) {
         if (value_present(value))
             json_array_append_new(request, json_pack("{ss sO}", "name", name, "value", value));
     }
