@@ -16,7 +16,7 @@ $(eval $(call embed,worker,$(wildcard problems/ivp*.h solvers/ivp_solver.h)))
 WORKER_LIBS := -Wl,-z,now -Wl,--no-as-needed -lm -lc -lf2c -lgfortran \
 	-Wl,-Bstatic -ltcc -lseccomp -Wl,-Bdynamic $(CORE_LIBS)
 
-programs: $(if $(word 2,$(wildcard solvers/solve.c solvers/fortran_solver.c)),$(BUILD)/ivplab-worker)
+programs: $(BUILD)/ivplab-worker
 $(BUILD)/ivplab-worker: $(call objects,$(wildcard sandbox/worker/*.c sandbox/compile/*.c)) \
 		$(JAIL_OBJECTS) $(WIRE_OBJECTS) $(BUILD)/obj/worker_files.o $(CORE)
 	@echo "  LINK  $@"
