@@ -16,11 +16,12 @@ $(eval $(call embed,worker,$(wildcard problems/ivp*.h solvers/ivp_solver.h)))
 WORKER_LIBS := -Wl,-z,now -Wl,--no-as-needed -lm -lc -lf2c -lgfortran \
 	-Wl,-Bstatic -ltcc -lseccomp -Wl,-Bdynamic $(CORE_LIBS)
 
+# The whole core is linked, so that a name that is defined twice is an error and not a wrong call.
 programs: $(BUILD)/ivplab-worker
 $(BUILD)/ivplab-worker: $(call objects,$(wildcard sandbox/worker/*.c sandbox/compile/*.c)) \
 		$(JAIL_OBJECTS) $(WIRE_OBJECTS) $(BUILD)/obj/worker_files.o $(CORE)
 	@echo "  LINK  $@"
-	@$(CC) $(LDFLAGS) $^ $(WORKER_LIBS) -o $@
+	@$(CC) $(LDFLAGS) -Wl,--whole-archive $^ -Wl,--no-whole-archive $(WORKER_LIBS) -o $@
 
 $(BUILD)/jail_rate: $(call objects,tests/bench/jail_rate.c base/arena.c base/failure.c) \
 		$(JAIL_OBJECTS) $(WIRE_OBJECTS)

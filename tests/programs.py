@@ -87,6 +87,10 @@ double precision t, y(neqn), yprime(neqn), f(neqn)
 f(1) = -y(1)
 {feval}
 end
+subroutine settolerances(neqn, rtol, atol, tolvec)
+end
+subroutine setoutput(neqn, solref, printsolout, nindsol, indsol)
+end
 {more}"""
     cards = [
         ("     +" if start else "      ") + line[start:start + 66]

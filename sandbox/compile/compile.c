@@ -137,7 +137,7 @@ static void compile(const struct jail *jail, const struct compile_cell *cell,
     if (reply->image.bytes)
         symbols_check(task, reply);
     if (!built && !diagnostics_first_error(reply))
-        diagnose(reply, SEVERITY_ERROR, 0, "it could not be translated and linked");
+        diagnostics_add(reply, SEVERITY_ERROR, 0, "it could not be translated and linked");
     if (diagnostics_first_error(reply))
         sum_up(diagnostics_first_error(reply), role, failure);
 }

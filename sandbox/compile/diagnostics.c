@@ -25,8 +25,8 @@ static struct diagnostic *room_for(struct compile_reply *reply, enum severity se
     return NULL;
 }
 
-void diagnose(struct compile_reply *reply, enum severity severity, int line, const char *format,
-              ...)
+void diagnostics_add(struct compile_reply *reply, enum severity severity, int line,
+                     const char *format, ...)
 {
     struct diagnostic diagnostic = {severity, line, ""};
     va_list arguments;
@@ -159,22 +159,25 @@ static void record(const struct remark *remark, int including_line, struct compi
     char *text = remark->text;
     int line = remark->file ? including_line : remark->line;
     if (is_missing_include(text)) {
-        diagnose(reply, SEVERITY_ERROR, line,
-                 "the included file %.80s is not available: an upload is a single file, so paste "
-                 "the text in",
-                 cut_out_name(text));
+        diagnostics_add(
+            reply, SEVERITY_ERROR, line,
+            "the included file %.80s is not available: an upload is a single file, so paste "
+            "the text in",
+            cut_out_name(text));
     } else if (starts_with(text, "implicit declaration of function")) {
         /* C would guess that it returns int, and go on to a wrong answer. */
-        diagnose(reply, SEVERITY_ERROR, line,
-                 "%.80s is called but not declared: check its spelling, define it before this "
-                 "line, or include its header, such as <math.h>",
-                 cut_out_name(text));
+        diagnostics_add(
+            reply, SEVERITY_ERROR, line,
+            "%.80s is called but not declared: check its spelling, define it before this "
+            "line, or include its header, such as <math.h>",
+            cut_out_name(text));
     } else if (strcmp(text, "constant expression expected") == 0) {
-        diagnose(reply, remark->severity, line, "an array size or other value is not a constant");
+        diagnostics_add(reply, remark->severity, line,
+                        "an array size or other value is not a constant");
     } else if (remark->file && strstr(remark->file, ".h")) {
-        diagnose(reply, remark->severity, line, "in %s: %s", basename(remark->file), text);
+        diagnostics_add(reply, remark->severity, line, "in %s: %s", basename(remark->file), text);
     } else {
-        diagnose(reply, remark->severity, line, "%s", text);
+        diagnostics_add(reply, remark->severity, line, "%s", text);
     }
 }
 

@@ -5,8 +5,9 @@
 #include "sandbox/wire/wire.h"
 
 /* When the list is full, an error takes the place of a warning. */
-__attribute__((format(printf, 4, 5))) void
-diagnose(struct compile_reply *reply, enum severity severity, int line, const char *format, ...);
+__attribute__((format(printf, 4, 5))) void diagnostics_add(struct compile_reply *reply,
+                                                           enum severity severity, int line,
+                                                           const char *format, ...);
 
 /* Reads the messages of gcc, gfortran, tcc, f2c and the assembler, and cuts up `log` in doing so.
  * Only lines of `file_name` are given as line numbers. */

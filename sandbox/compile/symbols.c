@@ -106,14 +106,15 @@ static void check_import(const struct source *source, const char *symbol,
 
     int line = line_of(source, name);
     if (is_in(library, "libc."))
-        diagnose(reply, SEVERITY_ERROR, line,
-                 "%s is not allowed: uploaded code may compute, allocate and print, but not use "
-                 "files, the network, the environment or other processes",
-                 name);
+        diagnostics_add(
+            reply, SEVERITY_ERROR, line,
+            "%s is not allowed: uploaded code may compute, allocate and print, but not use "
+            "files, the network, the environment or other processes",
+            name);
     else
-        diagnose(reply, SEVERITY_ERROR, line,
-                 "%s is used but not defined: check its spelling%s, or add it to this file", name,
-                 is_routine ? " (an array must be declared)" : "");
+        diagnostics_add(reply, SEVERITY_ERROR, line,
+                        "%s is used but not defined: check its spelling%s, or add it to this file",
+                        name, is_routine ? " (an array must be declared)" : "");
 }
 
 void symbols_check(const struct compile_task *task, struct compile_reply *reply)
@@ -140,8 +141,8 @@ void symbols_check(const struct compile_task *task, struct compile_reply *reply)
     }
     /* The Fortran adapters name missing routines themselves. */
     if (task->source.language == LANGUAGE_C && !has_entry)
-        diagnose(reply, SEVERITY_ERROR, 0, "the function %s is missing: define %s, without static",
-                 entry,
-                 task->is_solver ? "int solve(const ivp_problem *p, ivp_run *run)"
-                                 : "void prob(ivp_problem *p)");
+        diagnostics_add(reply, SEVERITY_ERROR, 0,
+                        "the function %s is missing: define %s, without static", entry,
+                        task->is_solver ? "int solve(const ivp_problem *p, ivp_run *run)"
+                                        : "void prob(ivp_problem *p)");
 }

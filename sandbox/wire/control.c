@@ -1,6 +1,7 @@
 #include "sandbox/wire/control.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <time.h>
@@ -34,6 +35,8 @@ bool control_receive_order(int socket, struct order *order, struct task_files *f
     struct msghdr message = {
         .msg_iov = &data, .msg_iovlen = 1, .msg_control = &rights, .msg_controllen = sizeof rights};
     *files = (struct task_files){-1, -1};
+    /* A worker that is killed while it waits in recvmsg could still take an order to its grave. */
+    poll(&(struct pollfd){socket, POLLIN, 0}, 1, -1);
     if (TEMP_FAILURE_RETRY(recvmsg(socket, &message, 0)) != sizeof *order)
         return false;
     if (rights.header.cmsg_len == CMSG_LEN(sizeof *files))

@@ -124,12 +124,12 @@ end"""
 
 @pytest.mark.parametrize("source", [
     c_problem("f[0] = creal(I * I * y[0]);", "#include <complex.h>"),
-    c_problem("f[0] *= limit > 0;", "static double limit = INFINITY;"),
+    c_problem("f[0] *= isnan(unset) != 0;", "static double unset = NAN;"),
     fortran_problem("f = -y", "intent(in) :: t"),
     fortran_problem("f(1) = -y(1)*erf(1d1 + t)*derf(1d1)"),
     "module rates\n  real(8) :: k = 1\nend module\n" + fortran_problem("f = -k*y").replace(
         "\n     +", "").replace("      ", "").replace("rpar, ipar)", "rpar, ipar)\nuse rates"),
-], ids=["complex", "infinity", "intent", "erf", "free form"])
+], ids=["complex", "nan", "intent", "erf", "free form"])
 def test_what_tcc_or_f2c_cannot_take_goes_to_gcc(server, source):
     for _ in "compiled", "cached":
         result = server.run(source=source)

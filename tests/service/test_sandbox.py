@@ -74,7 +74,7 @@ def ends_with(server, code, words="", **fields):
     fortran_problem(declare="include 'PATH'"),
 ], ids=["include", "macro", "fortran"])
 def test_compilers_cannot_include_a_host_file(one_layer, canary, compiler, source):
-    ends_with(one_layer, "compile_error", "not available", compiler=compiler,
+    ends_with(one_layer, "compile_error", str(canary), compiler=compiler,
               source=source.replace("PATH", str(canary)))
 
 
