@@ -3,14 +3,16 @@
 #include "solvers/methods/mebdf/stages.h"
 #include "solvers/methods/methods.h"
 
+#include <float.h>
 #include <math.h>
 
 enum {
-    FIRST_REVIEW = 3,       /* steps after the start */
-    LATE_REVIEW = 10,       /* steps after a review that changed nothing, or after a new start */
-    SETTLING_STEPS = 22,    /* after a failure, in which only the error test may shrink h */
-    MATRIX_LIFETIME = 5,    /* steps, after which any change of h renews the matrix */
-    REVIEWS_PER_MEASURE = 4 /* of the contraction rate */
+    FIRST_REVIEW = 3,          /* steps after the start */
+    LATE_REVIEW = 10,          /* steps after a review that changed nothing, or after a new start */
+    SETTLING_STEPS = 22,       /* after a failure, in which only the error test may shrink h */
+    MAX_ERRORS_UNREVIEWED = 6, /* failures of the first test between two reviews */
+    MATRIX_LIFETIME = 5,       /* steps, after which any change of h renews the matrix */
+    REVIEWS_PER_MEASURE = 4    /* of the contraction rate */
 };
 
 static const double SMALLEST_GAIN = 1.1; /* in h, that is worth a factorization */
@@ -19,7 +21,9 @@ struct control {
     int steps_to_review, reviews;
     int steps_since_failure;
     int error_failures; /* of the first test, in a row */
-    bool cautious;      /* the second test has failed since the last review */
+    int errors_since_review;
+    double failed_error; /* the latest of them */
+    bool cautious;       /* the second test has failed since the last review */
     double max_ratio;
     double proven_h; /* h before its last change, if that was an increase; else infinite */
 };
@@ -99,6 +103,7 @@ static void review(struct mebdf *mebdf, struct control *control)
     double same = ratio_for(mebdf, table, k, 1) / safety;
     double down = ratio_below(mebdf, table, k, 1) / (safety + 0.1);
     control->cautious = false;
+    control->errors_since_review = 0;
     state->measures_rate = ++control->reviews % REVIEWS_PER_MEASURE == 0;
 
     int new_k = up > same ? k + 1 : k;
@@ -132,11 +137,28 @@ static void start_from_tangent(struct mebdf *mebdf, double h)
     mebdf->state.sigma_lu = 0;
 }
 
+/* An error that stays the same while h shrinks to the resolution of t belongs to no step: the
+ * algebraic variables jump, or the last step left them off their constraints. */
+static bool is_jump(const struct mebdf *mebdf, double error, double previous_error)
+{
+    const struct integration *run = mebdf->run;
+    return run->system.type != IVP_ODE && run->system.max_index < 3 &&
+           mebdf->state.h < 1e5 * DBL_EPSILON * fabs(run->t) &&
+           fabs(error - previous_error) < 0.01 * error;
+}
+
 static void recover_from_error(struct mebdf *mebdf, struct control *control)
 {
     int k = mebdf->state.formulas.k, failures = ++control->error_failures;
-    double h = mebdf->state.h;
-    if (failures > 2) {
+    double h = mebdf->state.h, error = mebdf_row_norm(mebdf, &mebdf->trial, k + 1);
+    mebdf->state.at_jump = k == 1 && failures > 1 && is_jump(mebdf, error, control->failed_error);
+    control->failed_error = error;
+    if (mebdf->state.at_jump)
+        return;
+    /* At high k, steps can also pass and fail in turn while h goes to zero, on a history whose
+     * noise no rescaling removes. */
+    if (failures > 2 || ++control->errors_since_review > MAX_ERRORS_UNREVIEWED) {
+        control->errors_since_review = 0;
         start_from_tangent(mebdf, retreat(control, h / 10));
         control->proven_h = INFINITY;
         control->steps_to_review = LATE_REVIEW;
@@ -198,15 +220,20 @@ static void aim(struct mebdf *mebdf, struct control *control)
         resample(mebdf, h); /* a matter of rounding */
 }
 
+static void start(struct mebdf *mebdf, struct control *control, double h)
+{
+    *control =
+        (struct control){.steps_to_review = FIRST_REVIEW, .max_ratio = 1e4, .proven_h = INFINITY};
+    mebdf->state = (struct mebdf_state){.rate_p = 0.1, .rate_q = 0.1};
+    step_target(mebdf->run, &h);
+    start_from_tangent(mebdf, h);
+}
+
 static void integrate(void *work, struct integration *run)
 {
     struct mebdf *mebdf = work;
-    struct control control = {
-        .steps_to_review = FIRST_REVIEW, .max_ratio = 1e4, .proven_h = INFINITY};
-    double h = run->h0 > 0 ? run->h0 : integration_first_step(run, 1);
-    step_target(run, &h);
-    mebdf->state = (struct mebdf_state){.rate_p = 0.1, .rate_q = 0.1};
-    start_from_tangent(mebdf, h);
+    struct control control;
+    start(mebdf, &control, run->h0 > 0 ? run->h0 : integration_first_step(run, 1));
 
     while (run->t < run->tend) {
         aim(mebdf, &control);
@@ -222,7 +249,9 @@ static void integrate(void *work, struct integration *run)
         control.error_failures = 0;
         if (++control.steps_since_failure > SETTLING_STEPS)
             mebdf->state.near_edge = false;
-        if (--control.steps_to_review == 0)
+        if (mebdf->state.at_jump)
+            start(mebdf, &control, mebdf->state.h);
+        else if (--control.steps_to_review == 0)
             review(mebdf, &control);
     }
 }

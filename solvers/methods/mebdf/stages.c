@@ -205,9 +205,19 @@ static enum mebdf_outcome solve_y(struct mebdf *mebdf)
     return weighted_norm(n, distance, mebdf->weights) <= 2 ? MEBDF_OK : MEBDF_Y_INACCURATE;
 }
 
+static enum mebdf_outcome settle_for_p(struct mebdf *mebdf, const double *yp)
+{
+    size_t bytes = mebdf->run->n * sizeof(double);
+    memcpy(mebdf->y, mebdf->trial.row[0], bytes);
+    memcpy(mebdf->yp, yp, bytes);
+    return MEBDF_OK;
+}
+
 enum mebdf_outcome mebdf_attempt(struct mebdf *mebdf)
 {
     enum mebdf_outcome outcome = solve_p(mebdf);
+    if (mebdf->state.at_jump && (outcome == MEBDF_OK || outcome == MEBDF_P_INACCURATE))
+        return settle_for_p(mebdf, mebdf->run->yp); /* p' would be the jump divided by h */
     if (outcome != MEBDF_OK)
         return outcome;
     outcome = solve_q(mebdf);
@@ -222,10 +232,7 @@ enum mebdf_outcome mebdf_attempt(struct mebdf *mebdf)
 
     /* The problem may be undefined or different beyond the end. The plain BDF step, which has
      * passed its error test, does not depend on that. */
-    size_t bytes = mebdf->run->n * sizeof(double);
-    memcpy(mebdf->y, mebdf->trial.row[0], bytes);
-    memcpy(mebdf->yp, mebdf->pp, bytes);
-    return MEBDF_OK;
+    return settle_for_p(mebdf, mebdf->pp);
 }
 
 static void evaluate_dense(void *work, double t, double *y)

@@ -26,6 +26,7 @@ struct mebdf_state {
     struct mebdf_formulas formulas;
     bool q_is_next_p;      /* the last attempt passed, and neither h nor k has changed */
     bool near_edge;        /* of the domain of f, so that a new y must be tried before it counts */
+    bool at_jump;          /* of algebraic variables: the next step is a plain BDF step, untested */
     bool measures_rate;    /* stage p iterates at least twice */
     double rate_p, rate_q; /* estimates of the squared contraction rate */
 

@@ -13,9 +13,28 @@ static const double MAX_GROWTH = 100;
 
 static const struct pside_tableau *const tableau = &pside_tableau;
 
+/* Variables of higher index are exempt from the growth test. So are the algebraic ones of a DAE,
+ * which may be such in disguise: shorter steps then make them grow the more. */
+static bool *growth_limited_variables(struct integration *run)
+{
+    bool *limited = ARENA_NEW(run->arena, bool, run->n);
+    bool is_dae = run->system.type == IVP_DAE;
+    struct pencil_entries mass =
+        is_dae ? pencil_mass(system_pencil(&run->system)) : (struct pencil_entries){0};
+    for (int c = 0; c < run->n; c++) {
+        bool differential = !is_dae;
+        if (is_dae)
+            for (int k = mass.column_start[c]; k < mass.column_start[c + 1]; k++)
+                differential |= mass.value[k] != 0;
+        limited[c] = differential && run->system.index[c] <= 1;
+    }
+    return limited;
+}
+
 void pside_stages_init(struct pside_stages *stages, struct integration *run)
 {
     stages->run = run;
+    stages->growth_limited = growth_limited_variables(run);
     double **vectors[] = {&stages->k,       &stages->y,       &stages->k_accepted,
                           &stages->work[0], &stages->work[1], &stages->work[2]};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
@@ -173,7 +192,7 @@ static bool grows_too_fast(const struct pside_stages *stages)
         return false;
     for (int c = 0; c < run->n; c++) {
         double limit = MAX_GROWTH * greater(fabs(run->y[c]), run->atol[c]);
-        if (fabs(y_new[c]) > limit && run->system.index[c] <= 1)
+        if (fabs(y_new[c]) > limit && stages->growth_limited[c])
             return true;
     }
     return false;

@@ -33,6 +33,7 @@ struct pside_stages {
     struct real_lu *lu[PSIDE_STAGES]; /* of M / (h_lu d_i) - J */
     double h_lu;                      /* 0 if they are not usable */
 
+    const bool *growth_limited; /* per variable */
     double *weights;
     double roundoff; /* the norm below which a change in y is noise */
     double *work[3]; /* stage vectors */
