@@ -199,6 +199,13 @@ static void ends_with_the_limit_from_the_left(void **state)
     }
 }
 
+/* Here the published rules let steps pass and fail in turn at k = 7 until h is zero. */
+static void escapes_from_a_noisy_history(void **state)
+{
+    assert_between(assert_solves("transamp", options_for("mebdfdae", 1e-8)).mescd, 6, 17);
+    assert_between(assert_solves("water", options_for("mebdfi", 1e-10)).mescd, 7, 17);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -209,6 +216,7 @@ int main(void)
         cmocka_unit_test(follows_the_published_runs),
         cmocka_unit_test(lands_where_f_ends),
         cmocka_unit_test(ends_with_the_limit_from_the_left),
+        cmocka_unit_test(escapes_from_a_noisy_history),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

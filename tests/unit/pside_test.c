@@ -90,6 +90,16 @@ static void follows_the_published_runs(void **state)
         assert_like_published("pside", rows[i], 0.15);
 }
 
+/* The report lists both runs as failures. */
+static void finishes_where_the_original_stalls(void **state)
+{
+    struct solve_options options = options_for("pside", 1e-12);
+    options.max_steps = 5000;
+    assert_between(assert_solves("chemakzo", options).mescd, 11, 17);
+    options.rtol = 1e-4;
+    assert_between(assert_solves("tba", options).mescd, 2.5, 17);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -98,6 +108,7 @@ int main(void)
         cmocka_unit_test(error_formula_has_order_four),
         cmocka_unit_test(repeats_the_worked_hires_run),
         cmocka_unit_test(follows_the_published_runs),
+        cmocka_unit_test(finishes_where_the_original_stalls),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
