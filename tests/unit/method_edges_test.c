@@ -75,8 +75,14 @@ static void switch_init(int neqn, double t, double *y, double *yp)
 
 static int switch_f(int neqn, double t, const double *y, const double *yp, double *f)
 {
-    f[0] = y[1] - y[0] - yp[0];
+    f[0] = y[1] - y[0];
     f[1] = y[1] - (t > 1);
+    return 0;
+}
+
+static int switch_mass(int ldim, int neqn, double t, const double *y, const double *yp, double *m)
+{
+    m[0] = 1;
     return 0;
 }
 
@@ -84,13 +90,14 @@ static void switched_input(ivp_problem *p)
 {
     static const double restart = 1;
     p->name = "switch";
-    p->type = IVP_IDE;
+    p->type = IVP_DAE;
     p->neqn = 2;
     p->tend = 2;
     p->ndisc = 1;
     p->tdisc = &restart;
     p->init = switch_init;
     p->feval = switch_f;
+    p->meval = switch_mass;
 }
 
 static void step_over_an_algebraic_jump(void **state)

@@ -186,7 +186,8 @@ static void dense_output_is_accurate_and_free(void **state)
         for (int i = 0; i < COUNT(times); i++)
             assert_near(dense.output.y[i], 1 / (1 + times[i] * times[i]), 1e-8);
         if (refusal_period)
-            assert_true(dense.stats.steps - dense.stats.accepted >= calls / refusal_period / 2);
+            assert_true(dense.stats.steps - dense.stats.accepted >=
+                        dense.stats.f_evals / refusal_period / 2);
         arena_release(&arena);
     }
 }
