@@ -66,7 +66,5 @@ CORE_LIBS := -Wl,-Bstatic -lsundials_cvode -lsundials_ida -lsundials_arkode -lkl
 $(call objects,$(wildcard solvers/linalg/sparse*.c solvers/jacobian/*.c)): \
 	CFLAGS += -fno-tree-vectorize
 
-$(BUILD)/obj/solvers/methods/pending.o: $(wildcard solvers/methods/*.c)
-
 # Joining neighbouring loads would make them wait for the separate stores that they follow.
 $(BUILD)/obj/solvers/%.o: CFLAGS += -fno-tree-slp-vectorize -fno-var-tracking

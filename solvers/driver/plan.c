@@ -34,8 +34,7 @@ static bool choose_method(struct run_plan *plan, struct failure *failure)
     if (!solver_fits(plan->solver, &plan->request->problem->info, failure))
         return false;
     plan->method = method_of(plan->solver);
-    return plan->method->create ||
-           fail(failure, FAIL_UNAVAILABLE, "%s is not part of this build.", plan->solver->name);
+    return true;
 }
 
 /* As in the test set's drivers, a negative number stands for its decimal logarithm. */

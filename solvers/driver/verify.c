@@ -59,7 +59,7 @@ static bool fits(const struct run_plan *plan, const char *name)
     for (int i = 0; i < plan->n; i++)
         if (plan->def.index[i] > 1 && plan->def.index[i] > solver->max_index)
             return false;
-    return solver->types & (1 << plan->def.type) && method_of(solver)->create;
+    return solver->types & (1 << plan->def.type);
 }
 
 static void add_solution(struct search *search, const struct integration *run, enum family family)

@@ -1,7 +1,6 @@
 #include "tests/unit/support/solving.h"
 
 #include "problems/catalogue.h"
-#include "solvers/methods/methods.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -95,7 +94,7 @@ const struct solve_result *solve_builtin(const char *name, struct solve_options 
 bool solver_applies(const struct solver_info *solver, const struct problem *problem)
 {
     struct failure ignored;
-    return method_of(solver)->create && solver_fits(solver, &problem->info, &ignored);
+    return solver_fits(solver, &problem->info, &ignored);
 }
 
 const struct warning *find_warning(const struct solve_result *result, const char *code)

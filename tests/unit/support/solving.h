@@ -24,7 +24,6 @@ const struct solve_result *solve_loaded(const struct problem *problem,
 const struct solve_result *solve_prob(prob_function *prob, struct solve_options options);
 const struct solve_result *solve_builtin(const char *name, struct solve_options options);
 
-/* Whether the solver is part of the build and fits the problem. */
 bool solver_applies(const struct solver_info *solver, const struct problem *problem);
 
 /* Null if the run has no warning with this code. */
