@@ -158,11 +158,12 @@ static void judge_euler(const struct run_plan *plan, const struct solve_result *
             diagnose(better).message);
 }
 
-static void assess(const struct run_plan *plan, struct solve_result *result)
+static void assess(const struct integration *run, struct solve_result *result)
 {
+    const struct run_plan *plan = run->plan;
     score_result(plan, result);
     const double *estimate =
-        plan->options.verify ? verify_solution(plan, result->y, &result->verification) : NULL;
+        plan->options.verify ? verify_solution(run, &result->verification) : NULL;
     if (estimate)
         judge_accuracy(plan, result->y, estimate, INFINITY);
     else if (result->reference)
@@ -183,7 +184,7 @@ static void solve_once(struct run_plan *plan, struct solve_result *result)
     if (result->status != RUN_OK)
         return;
     repeat_for_time(plan, result);
-    assess(plan, result);
+    assess(run, result);
 }
 
 static void solve_twice(struct run_plan *plan, struct solve_result *result)
@@ -220,6 +221,7 @@ static void guarded(void (*solve)(struct run_plan *, struct solve_result *),
                             .options = request->options,
                             .def = *def,
                             .n = def->neqn,
+                            .true_index = def->index,
                             .direction = def->tend < def->t0 ? -1 : 1,
                             .arena = arena,
                             .warnings = &result->warnings};

@@ -132,7 +132,10 @@ static bool check_index(struct start *s, double *rate, struct failure *failure)
     bool declared = index[worst] <= s->max_index;
     s->index = index;
     s->max_index = declared ? s->max_index : index[worst];
-    if (declared || s->plan->def.index_as_declared)
+    if (declared)
+        return true;
+    s->plan->true_index = index;
+    if (s->plan->def.index_as_declared)
         return true;
     if (index[worst] > 3)
         return fail(failure, FAIL_INVALID_PROBLEM,

@@ -45,8 +45,8 @@ static bool blows_up(const struct scene *scene)
     }
     if (worst < 0)
         return false;
-    const char *advice = "The solution probably ends here: check the signs in f, or stop at an "
-                         "earlier tend.";
+    const char *advice = "The solution ends here, or changes faster than t can resolve. Check the "
+                         "signs in f, or stop at an earlier tend.";
     if (scene->run->h_fixed > 0)
         advice = "The fixed step may be unstable: try a smaller h, or a solver that chooses its "
                  "steps.";
@@ -206,14 +206,14 @@ static bool slope_is_unbounded(const struct scene *scene)
     for (int i = 0; i < scene->plan->n; i++) {
         double size = typical_size(scene->plan, i, scene->at.y[i]);
         double pace = fabs(scene->slope[i]) * elapsed(scene) / size;
-        if (pace > largest)
+        if (pace > largest && scene->plan->def.index[i] == 1)
             largest = pace, worst = i;
     }
     if (worst < 0)
         return false;
     fail(scene->failure, FAIL_STEP_TOO_SMALL,
          "%s: %s = %.6g changes at the rate %.3g, too fast to follow. Its slope probably blows up "
-         "at a singularity of the equations; check the model there, or try radau.",
+         "at a singularity of the equations; check the model there, or try another tolerance.",
          scene->what.text, component_phrase(scene->plan, worst).text, scene->at.y[worst],
          scene->plan->direction * scene->slope[worst]);
     return blame(scene, worst);

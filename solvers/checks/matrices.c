@@ -3,9 +3,11 @@
  * an entry on which careful differences agree with each other and not with the problem. */
 #include "solvers/checks/checks.h"
 
+#include "solvers/jacobian/probe.h"
+
 #include <float.h>
 
-enum { MOST_SUSPECTS = 24 };
+enum { MOST_SUSPECTS = 24, ALWAYS_COMPARED = 30 /* equations */ };
 
 static const double ENTRY_TOLERANCE = 1e-4; /* relative */
 static const double NEGLIGIBLE = 1e-8;      /* of a row's terms together */
@@ -87,26 +89,28 @@ static double difference(struct comparison *c, const struct suspect *entry, doub
                      : NAN;
 }
 
+/* Steps fall until rounding errors would hide the answer. The last two must agree: near a pole or a
+ * steep front, longer ones can agree by chance. */
 static bool confirm(struct comparison *c, struct suspect *entry)
 {
-    static const double relative_steps[] = {1e-3, 1e-5, 1e-7, 1e-9};
+    static const double relative_steps[] = {1e-3, 1e-5, 1e-7, 1e-9, 1e-11};
     double previous = NAN, declared = entry->declared;
     bool confirmed = false;
     for (size_t k = 0; k < sizeof relative_steps / sizeof *relative_steps; k++) {
         double step = relative_steps[k] * column_size(c, entry->column);
         double noise = 100 * DBL_EPSILON * c->row_size[entry->row] / step;
+        if (noise > 0.01 * fabs(declared - previous))
+            break;
         double up = difference(c, entry, step), down = difference(c, entry, -step);
-        if (!confirmed && noise > 0.1 * fabs(declared - previous))
+        double margin = ENTRY_TOLERANCE * fabs(declared);
+        if (declared >= fmin(up, down) - margin && declared <= fmax(up, down) + margin)
             return false;
         double central = isnan(down) ? up : isnan(up) ? down : (up + down) / 2;
-        double margin = ENTRY_TOLERANCE * fabs(declared);
-        bool bracketed = declared >= fmin(up, down) - margin && declared <= fmax(up, down) + margin;
-        if (bracketed && (!confirmed || noise < 0.1 * fabs(declared - entry->measured)))
-            return false;
-        if (!confirmed && fabs(central - previous) < 0.02 * fabs(central - declared)) {
-            confirmed = true;
+        bool settled = fabs(central - previous) < 0.02 * fabs(central - declared) &&
+                       fabs(central) <= 1.05 * fabs(previous) + noise;
+        if (settled && !confirmed)
             entry->measured = central;
-        }
+        confirmed = settled;
         previous = central;
     }
     return confirmed;
@@ -176,6 +180,36 @@ static bool declares_something(const struct comparison *c)
     return c->has_routine || c->lower != IVP_FULL;
 }
 
+/* Whether the matrices predict how f responds when all unknowns move at once. This spares a large
+ * problem that is sound from the comparison entry by entry. */
+static bool predicts_response(struct inspector *declared, const struct state *at)
+{
+    int n = declared->n, count = declared->def.type == IVP_IDE ? 2 : 1;
+    struct state up = state_copy(at, n, declared->arena), down = state_copy(at, n, declared->arena);
+    double *f_up = inspector_vector(declared), *f_down = inspector_vector(declared);
+    double *predicted = inspector_vector(declared), *terms = inspector_vector(declared);
+    for (int of_yp = 0; of_yp < count; of_yp++) {
+        struct comparison c = {.inspector = declared, .at = *at, .of_yp = of_yp};
+        struct pencil_entries matrix = matrix_of(declared, of_yp);
+        for (int j = 0; j < n; j++) {
+            double step = 1e-6 * probe_jitter(count * j + of_yp) * column_size(&c, j);
+            (of_yp ? up.yp : up.y)[j] += step;
+            (of_yp ? down.yp : down.y)[j] -= step;
+            for (int e = matrix.column_start[j]; e < matrix.column_start[j + 1]; e++) {
+                predicted[matrix.row[e]] += (of_yp ? -2 : 2) * matrix.value[e] * step;
+                terms[matrix.row[e]] += fabs(matrix.value[e] * step);
+            }
+        }
+    }
+    if (!inspector_function(declared, &up, f_up) || !inspector_function(declared, &down, f_down))
+        return false;
+    for (int i = 0; i < n; i++)
+        if (!(fabs(f_up[i] - f_down[i] - predicted[i]) <=
+              1e-6 * terms[i] + 100 * DBL_EPSILON * fabs(f_up[i])))
+            return false;
+    return true;
+}
+
 bool mend_matrices(struct run_plan *plan, const struct state *at, struct arena *arena)
 {
     const ivp_problem *p = &plan->def;
@@ -185,17 +219,18 @@ bool mend_matrices(struct run_plan *plan, const struct state *at, struct arena *
         {.lower = p->mlmas, .upper = p->mumas, .has_routine = p->meval, .of_yp = true}};
     if (!declares_something(&both[0]) && !declares_something(&both[count - 1]))
         return false;
+    struct inspector *declared = inspector_new(plan, arena);
+    if (!inspector_prepare(declared, at) || !inspector_jacobian(declared, at) ||
+        (plan->n > ALWAYS_COMPARED && predicts_response(declared, at)))
+        return false;
 
-    struct inspector *declared = inspector_new(plan, arena), *measured = inspector_new(plan, arena);
+    struct inspector *measured = inspector_new(plan, arena);
     measured->def.jeval = measured->def.meval = NULL;
     measured->def.mljac = measured->def.mujac = IVP_FULL;
     measured->def.mlmas = measured->def.mumas = IVP_FULL;
     double *f = inspector_vector(measured), *row_size = inspector_vector(measured);
     if (!inspector_prepare(measured, at) || !inspector_function(measured, at, f) ||
         !inspector_jacobian(measured, at))
-        return false;
-    if ((both[0].has_routine || both[count - 1].has_routine) &&
-        !(inspector_prepare(declared, at) && inspector_jacobian(declared, at)))
         return false;
 
     for (int i = 0; i < plan->n; i++)
@@ -210,8 +245,7 @@ bool mend_matrices(struct run_plan *plan, const struct state *at, struct arena *
     }
     bool mended = false;
     for (struct comparison *c = both; c < both + count; c++) {
-        list_suspects(c, matrix_of(measured, c->of_yp),
-                      matrix_of(c->has_routine ? declared : measured, c->of_yp));
+        list_suspects(c, matrix_of(measured, c->of_yp), matrix_of(declared, c->of_yp));
         const struct suspect *fault = worst_fault(c);
         if (fault)
             mend(plan, c, fault);

@@ -10,6 +10,7 @@ struct run_plan {
     const struct solve_request *request;
     struct solve_options options; /* with the defaults filled in */
     ivp_problem def;              /* the problem's, less what the checks found wrong */
+    const int *true_index;        /* above def.index where the problem understates it on purpose */
     int n;
     double direction; /* the system's time is direction * t */
 

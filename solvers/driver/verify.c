@@ -18,9 +18,14 @@ static const struct attempt {
 } ATTEMPTS[] = {{"radau", COLLOCATION, 1},    {"mebdfi", MULTISTEP, 1},    {"bimd", BLOCK, 1},
                 {"radau", COLLOCATION, 1e-2}, {"mebdfi", MULTISTEP, 1e-2}, {"gamd", BLOCK, 1e-2},
                 {"pside", COLLOCATION, 1},    {"rodas", ROSENBROCK, 1},    {"dassl", MULTISTEP, 1},
-                {"radau5", COLLOCATION, 1e2}, {"mebdfi", MULTISTEP, 1e2}};
+                {"radau5", COLLOCATION, 1e2}, {"mebdfi", MULTISTEP, 1e2},  {"gamd", BLOCK, 1e2},
+                {"pside", COLLOCATION, 1e2}};
 
-enum { ATTEMPT_COUNT = sizeof ATTEMPTS / sizeof *ATTEMPTS, MOST_SOLUTIONS = 6 };
+enum {
+    ATTEMPT_COUNT = sizeof ATTEMPTS / sizeof *ATTEMPTS,
+    MOST_SOLUTIONS = 6,
+    SPARE_STEPS = 100000
+};
 
 static const double TIGHTEST_RTOL = 1e-14, REFERENCE_RTOL = 1e-12;
 
@@ -33,6 +38,7 @@ struct search {
     const struct run_plan *plan;
     const double *y; /* to be judged; null in the search for a reference */
     double hmax;
+    long usual_steps; /* the most that a successful run has taken; 0 before the first */
 
     int count;
     const struct integration *solutions[ATTEMPT_COUNT];
@@ -49,7 +55,11 @@ static const struct integration *solve_tightly(const struct search *search, cons
     struct run_plan *tight = ARENA_NEW(plan->arena, struct run_plan, 1);
     *tight = plan_variant(plan, solver, plan->arena);
     plan_tighten(tight, rtol, 1);
+    tight->def.index = plan->true_index;
     tight->options.hmax = search->hmax;
+    if (search->usual_steps) /* so that a method that stalls leaves time for the next */
+        tight->options.max_steps =
+            lround(fmin(tight->options.max_steps, SPARE_STEPS + 100.0 * search->usual_steps));
     return execute(tight);
 }
 
@@ -57,7 +67,7 @@ static bool fits(const struct run_plan *plan, const char *name)
 {
     const struct solver_info *solver = solver_info_find(name);
     for (int i = 0; i < plan->n; i++)
-        if (plan->def.index[i] > 1 && plan->def.index[i] > solver->max_index)
+        if (plan->true_index[i] > 1 && plan->true_index[i] > solver->max_index)
             return false;
     return solver->types & (1 << plan->def.type);
 }
@@ -74,6 +84,8 @@ static void add_solution(struct search *search, const struct integration *run, e
         search->partner = tighter ? other : run;
         search->agreement = agreement;
     }
+    if (run->stats.steps > search->usual_steps)
+        search->usual_steps = run->stats.steps;
     search->solutions[search->count] = run;
     search->families[search->count++] = family;
 }
@@ -138,6 +150,13 @@ static bool report(const struct search *search, struct verification *verificatio
     return false;
 }
 
+/* Variables of higher index are left aside: they never have many digits. */
+static bool agree_broadly(const struct search *search)
+{
+    return score_index_one(search->plan, search->partner->y, search->best->y).digits >=
+           LEAST_REFERENCE_DIGITS;
+}
+
 static void report_disagreement(const struct search *search, struct verification *verification)
 {
     SAY(verification,
@@ -147,10 +166,14 @@ static void report_disagreement(const struct search *search, struct verification
         search->out_of_time ? " when the time ran out" : "");
 }
 
-const double *verify_solution(const struct run_plan *plan, const double *y,
-                              struct verification *verification)
+const double *verify_solution(const struct integration *run, struct verification *verification)
 {
-    struct search search = {.plan = plan, .y = y, .hmax = plan->options.hmax};
+    const struct run_plan *plan = run->plan;
+    const double *y = run->y;
+    struct search search = {.plan = plan,
+                            .y = y,
+                            .hmax = plan->options.hmax,
+                            .usual_steps = plan->options.h > 0 ? 0 : run->stats.steps};
     find_agreement(&search, fmax(fmin(1e-4 * plan->options.rtol, 1e-8), 10 * TIGHTEST_RTOL));
     if (!report(&search, verification))
         return NULL;
@@ -162,16 +185,15 @@ const double *verify_solution(const struct run_plan *plan, const double *y,
             verification->methods, search.agreement);
         return search.best->y;
     }
-    if (search.agreement >= fmax(-log10(plan->options.rtol) - 1, LEAST_REFERENCE_DIGITS)) {
+    if (agree_broadly(&search)) {
         SAY(verification,
-            "No estimate: the run agrees to %.1f digits with tighter solutions by %s, which is "
-            "about as well as they agree with each other (%.1f).",
+            "No estimate: the run agrees to %.1f digits with tighter solutions by %s, but they "
+            "agree with each other to only %.1f, which is too few to judge it by.",
             estimate, verification->methods, search.agreement);
-        return NULL;
-    }
-    report_disagreement(&search, verification);
-    if (search.agreement < LEAST_REFERENCE_DIGITS)
+    } else {
+        report_disagreement(&search, verification);
         warn_user(plan->warnings, "unverified", "%s", verification->message);
+    }
     return NULL;
 }
 
@@ -185,7 +207,7 @@ const struct integration *verify_reference(const struct run_plan *plan,
     struct search search = {.plan = plan, .hmax = plan->options.hmax};
     find_agreement(&search, fmax(fmin(rtol, 1e-8), REFERENCE_RTOL));
     if (report(&search, verification)) {
-        if (search.agreement >= LEAST_REFERENCE_DIGITS) {
+        if (agree_broadly(&search)) {
             SAY(verification,
                 "An estimated reference, from tight solutions by %s. They agree to %.1f digits, "
                 "so more digits than that cannot be measured.",

@@ -4,10 +4,9 @@
 
 #include "solvers/driver/plan.h"
 
-/* Estimates the mescd of y. Returns the tight solution behind the estimate, or null if there is
+/* Estimates the mescd of a run. Returns the tight solution behind the estimate, or null if there is
  * none; *verification then says why. */
-const double *verify_solution(const struct run_plan *plan, const double *y,
-                              struct verification *verification);
+const double *verify_solution(const struct integration *run, struct verification *verification);
 
 /* The better of two tight runs that agree, or else null and a failure. */
 const struct integration *verify_reference(const struct run_plan *plan,
