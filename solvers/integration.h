@@ -62,7 +62,7 @@ struct integration {
     struct observer *observer; /* null unless needs_dense */
     struct trail *trail;
     bool starting_over;
-    int event_index; /* from 1, once an event has ended the run */
+    int event_index; /* not 0 once an event has stopped the method */
 };
 
 /* Limits *h to hmax and to the interval, and rounds it so that t + *h is a double.

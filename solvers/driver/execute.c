@@ -32,15 +32,16 @@ static double open_margin(double t, double length)
     return margin < length / 2 ? margin : length / 2;
 }
 
-static bool enter_interval(struct integration *run, int k)
+static bool enter_interval(struct integration *run, double tend)
 {
     const struct method *method = run->plan->method;
     struct system *system = &run->system;
-    run->tend = plan_boundary(run->plan, k + 1);
+    run->tend = tend;
     system->t_min = run->t;
     system->t_max = method->looks_ahead ? INFINITY : run->tend;
     if (method->open_interval) {
-        system->t_min += k > 0 ? open_margin(run->t, run->tend - run->t) : 0;
+        system->t_min +=
+            run->t > plan_start(run->plan) ? open_margin(run->t, run->tend - run->t) : 0;
         system->t_max -= open_margin(run->tend, run->tend - run->t);
     }
     if (run->stats.steps >= run->max_steps)
@@ -85,12 +86,20 @@ static void integrate(struct integration *run)
     }
     run->tend = plan_boundary(plan, 1);
     void *work = plan->method->create(run);
-    for (int k = 0; k <= plan->def.ndisc && enter_interval(run, k); k++) {
+    double tend = run->tend;
+    for (int k = 1; enter_interval(run, tend);) {
         plan->method->integrate(work, run);
         if (run->starting_over) {
             run->starting_over = false;
-            k = -1;
-        } else if (!leave_interval(run)) {
+            tend = plan_boundary(plan, k = 1);
+        } else if (run->event_index == EVENT_AHEAD) {
+            run->event_index = 0;
+            run->h0 = 0;
+            tend = observer_approach_end(run->observer);
+        } else if (leave_interval(run) && run->t < plan_end(plan)) {
+            k += run->t == plan_boundary(plan, k);
+            tend = plan_boundary(plan, k);
+        } else {
             return;
         }
     }

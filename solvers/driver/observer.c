@@ -18,6 +18,8 @@ struct observer {
     struct events *events;   /* or null */
     double *y_old, *scratch;
     double seconds;
+    bool may_approach;
+    double approach_end;
 
     struct output_time *times; /* rising */
     int time_count, times_reached;
@@ -66,6 +68,9 @@ void observer_rewind(struct observer *observer, struct integration *run)
 {
     memcpy(observer->y_old, run->y, run->n * sizeof(double));
     observer->times_reached = 0;
+    const struct solver_info *solver = observer->plan->solver;
+    observer->may_approach =
+        observer->plan->def.type == IVP_ODE && solver && !solver->takes_fixed_step;
     serve_times(observer, &(struct step_view){.n = run->n, .t_new = run->t, .y_new = run->y},
                 run->t);
     if (observer->plotter)
@@ -82,6 +87,13 @@ bool observer_step(struct observer *observer, struct integration *run, double t_
     struct event event = {0, t_new};
     bool searched = !observer->events || t_new == run->t ||
                     events_search(observer->events, &step, &event, &run->failure);
+    if (event.index && observer->may_approach) {
+        observer->may_approach = false;
+        observer->approach_end = fmin(event.t + 0.01 * (t_new - run->t), t_new);
+        memcpy(run->y, observer->y_old, run->n * sizeof(double));
+        run->event_index = EVENT_AHEAD;
+        return false;
+    }
 
     double start = wall_clock();
     serve_times(observer, &step, event.t);
@@ -94,6 +106,11 @@ bool observer_step(struct observer *observer, struct integration *run, double t_
     run->t = event.t;
     run->event_index = event.index;
     return searched && !event.index;
+}
+
+double observer_approach_end(const struct observer *observer)
+{
+    return observer->approach_end;
 }
 
 double observer_seconds(const struct observer *observer)

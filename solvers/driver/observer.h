@@ -14,6 +14,12 @@ void observer_rewind(struct observer *observer, struct integration *run);
 bool observer_step(struct observer *observer, struct integration *run, double t_new,
                    const double *y_new, struct dense_output dense);
 
+/* A dense output is much less accurate inside a step than near its end. So where the method can be
+ * restarted at will, the step that first shows an event is dropped, with this event_index. The run
+ * must then approach the event again, in an interval that ends just after it. */
+enum { EVENT_AHEAD = -1 };
+double observer_approach_end(const struct observer *observer);
+
 /* The time spent on the plot and the output times so far, by wall_clock. */
 double observer_seconds(const struct observer *observer);
 

@@ -16,7 +16,8 @@ static const double MOST_ERROR = 4;
 struct euler {
     bool implicit;
     struct real_lu *lu;
-    double *f, *f_new; /* y' at the two ends of the step */
+    double *f, *f_new;         /* y' at the two ends of the step */
+    double *slope, *slope_new; /* the same, but free of the stiff errors that Newton leaves in f */
     double *y_new, *y_probe, *f_probe, *weights;
     double observed_curvature; /* from the two ends of the step before; infinite at a start */
     int unstable_steps;
@@ -25,8 +26,8 @@ struct euler {
 static void *create(struct integration *run, bool implicit)
 {
     struct euler *euler = ARENA_NEW(run->arena, struct euler, 1);
-    double **vectors[] = {&euler->f,       &euler->f_new,   &euler->y_new,
-                          &euler->y_probe, &euler->f_probe, &euler->weights};
+    double **vectors[] = {&euler->f,     &euler->f_new,   &euler->slope,   &euler->slope_new,
+                          &euler->y_new, &euler->y_probe, &euler->f_probe, &euler->weights};
     for (size_t v = 0; v < sizeof vectors / sizeof *vectors; v++)
         *vectors[v] = ARENA_NEW(run->arena, double, run->n);
     euler->implicit = implicit;
@@ -138,12 +139,11 @@ static struct outcome implicit_step(struct euler *euler, struct integration *run
  * may agree by chance. */
 static double step_error(struct euler *euler, struct integration *run, double h, double length)
 {
-    if (euler->implicit)
-        for (int i = 0; i < run->n; i++)
-            euler->f_new[i] = (euler->y_new[i] - run->y[i]) / h;
-    double change = distance(euler, run->n, euler->f_new, euler->f);
+    for (int i = 0; i < run->n; i++)
+        euler->slope_new[i] = euler->implicit ? (euler->y_new[i] - run->y[i]) / h : euler->f_new[i];
+    double change = distance(euler, run->n, euler->slope_new, euler->slope);
     euler->observed_curvature = change / h;
-    const double *slope = euler->implicit ? euler->f_new : euler->f;
+    const double *slope = euler->implicit ? euler->slope_new : euler->f;
     if (h > 0.05 * length && probe(euler, run, slope, 0.382 * h)) {
         for (int i = 0; i < run->n; i++)
             euler->f_probe[i] = (euler->f_probe[i] - slope[i]) / (euler->implicit ? h : 1);
@@ -159,6 +159,7 @@ static bool commit(struct euler *euler, struct integration *run, double t_new)
     double *old_f = euler->f;
     euler->f = euler->f_new;
     euler->f_new = old_f;
+    memcpy(euler->slope, euler->slope_new, run->n * sizeof(double));
     return step_accepted(run, t_new, euler->y_new, (struct dense_output){0});
 }
 
@@ -236,6 +237,7 @@ static void integrate(void *work, struct integration *run)
 {
     struct euler *euler = work;
     memcpy(euler->f, run->yp, run->n * sizeof(double));
+    memcpy(euler->slope, run->yp, run->n * sizeof(double));
     if (run->h_fixed > 0)
         integrate_fixed(euler, run);
     else

@@ -74,7 +74,8 @@ static void limits_end_a_run_and_keep_its_state(void **state)
 {
     static const volatile sig_atomic_t raised = 1;
     FOR_EACH_SOLVER (solver, &DECAY) {
-        struct solve_request request = {load_small(&DECAY), options_for(solver->name, 1e-6)};
+        struct solve_request request = {.problem = load_small(&DECAY),
+                                        .options = options_for(solver->name, 1e-6)};
         request.options.hmax = 0.01;
         request.options.max_steps = 20;
         request.options.plot_count = PLOT_DEFAULT;
@@ -189,7 +190,7 @@ static void checks_of_a_large_problem_take_few_evaluations(void **state)
     assert_between(evaluations, 1, 400);
     p.band = &(struct band){0, 1};
     assert_non_null(find_warning(solve_small(&p, options_for("dopri5", 1e-3)), "band_too_narrow"));
-    assert_between(evaluations, 1, 1500);
+    assert_between(evaluations, 1, p.neqn / 20.0);
 }
 
 static void a_false_second_order_form_is_named(void **state)

@@ -176,7 +176,7 @@ static void *create_counter(struct integration *run)
 static void starting_over_forgets_all_but_the_cost(void **state)
 {
     struct small_problem p = {.neqn = 1, .tend = 2, .ndisc = 1, .tdisc = {1}, .feval = steady_rise};
-    struct solve_request request = {load_small(&p), plotting("radau5", 1e-6)};
+    struct solve_request request = {.problem = load_small(&p), .options = plotting("radau5", 1e-6)};
     struct run_plan plan = {.request = &request,
                             .options = request.options,
                             .def = request.problem->def,
@@ -187,7 +187,7 @@ static void starting_over_forgets_all_but_the_cost(void **state)
                             .arena = solving_arena()};
     struct failure failure;
     assert_true(plan_settle_options(&plan, &failure) && plan_settle_tolerances(&plan, &failure));
-    plan.method = &(struct method){create_counter, wavering};
+    plan.method = &(struct method){.create = create_counter, .integrate = wavering};
     const struct integration *run = execute(&plan);
     assert_true(!run->failure.code && run->y[0] == 2 && run->stats.steps == 4);
     struct plot plot = observer_plot(run->observer);

@@ -21,8 +21,9 @@ static struct solve_options verifying(const char *solver, double rtol)
 static const struct solve_result *reference_for(const struct problem *problem)
 {
     struct solve_result *result = ARENA_NEW(solving_arena(), struct solve_result, 1);
-    solve_reference(&(struct solve_request){problem, options_for("auto", 1e-6)}, solving_arena(),
-                    result);
+    solve_reference(
+        &(struct solve_request){.problem = problem, .options = options_for("auto", 1e-6)},
+        solving_arena(), result);
     return result;
 }
 
