@@ -72,7 +72,7 @@ static void code_info(struct codec *codec, struct problem_info *info)
     for (int i = 0; i < info->name_count; i++)
         CODEC_TEXT(codec, info->names[i].text);
 
-    codec_int(codec, &info->plot_count, 0, MAX_PLOT_SERIES);
+    codec_int(codec, &info->plot_count, 0, INT_MAX);
     code_components(codec, &info->plot, info->plot_count, info->neqn);
 }
 

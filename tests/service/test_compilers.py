@@ -124,12 +124,12 @@ end"""
 
 @pytest.mark.parametrize("source", [
     c_problem("f[0] = creal(I * I * y[0]);", "#include <complex.h>"),
-    c_problem("f[0] *= isnan(unset) != 0;", "static double unset = NAN;"),
+    c_problem("f[0] *= least < 0;", "static double least = -INFINITY;"),
     fortran_problem("f = -y", "intent(in) :: t"),
     fortran_problem("f(1) = -y(1)*erf(1d1 + t)*derf(1d1)"),
     "module rates\n  real(8) :: k = 1\nend module\n" + fortran_problem("f = -k*y").replace(
         "\n     +", "").replace("      ", "").replace("rpar, ipar)", "rpar, ipar)\nuse rates"),
-], ids=["complex", "nan", "intent", "erf", "free form"])
+], ids=["complex", "infinity", "intent", "erf", "free form"])
 def test_what_tcc_or_f2c_cannot_take_goes_to_gcc(server, source):
     for _ in "compiled", "cached":
         result = server.run(source=source)
@@ -188,3 +188,13 @@ def test_a_problem_and_a_solver_keep_their_names_apart(server, compiler):
 def test_a_fault_in_the_solver_names_its_field(server):
     result = server.run(source=c_problem(), solver_source=c_solver("oops;"))
     assert (error_code(result), result["error"]["field"]) == ("compile_error", "solver_source")
+
+
+def test_a_problem_may_name_more_components_than_a_plot_holds(server):
+    declare = """static int all[100];
+        for (int i = 0; i < 100; i++) all[i] = i + 1;
+        p->neqn = p->nplot = 100; p->plot = all;"""
+    source = c_problem("for (int i = 0; i < neqn; i++) f[i] = -y[i];", prob=declare,
+                       init="for (int i = 0; i < neqn; i++) y[i] = 1;")
+    result = server.run(source=source)
+    assert result["status"] == "ok" and len(result["plot"]["series"]) == 64
