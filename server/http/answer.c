@@ -10,6 +10,7 @@ enum { CLIENT_CLOSED_REQUEST = 499, STREAM_BLOCK_BYTES = 32768 };
 
 static const char *const COMMON_HEADERS[][2] = {
     {"Content-Security-Policy", "default-src 'none'; script-src 'self'; style-src 'self'; "
+                                "style-src-attr 'unsafe-inline'; " /* for KaTeX */
                                 "img-src 'self'; font-src 'self'; connect-src 'self'; "
                                 "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"},
     {"X-Content-Type-Options", "nosniff"},

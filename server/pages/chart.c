@@ -32,10 +32,14 @@ static void open_pen(GString *svg, int style)
                            colour, colours[colour]);
 }
 
-static void open_line(GString *svg, const struct chart *chart, int style)
+/* The first line of each panel is solid. */
+static void open_line(GString *svg, const struct chart *chart, const struct curve *curve)
 {
+    int place = 0;
+    for (const struct curve *other = chart->curves; other < curve; other++)
+        place += other->panel == curve->panel;
     g_string_append_printf(svg, "<path stroke-dasharray=\"%s\" d=\"",
-                           dashes[chart->markers ? 0 : style % G_N_ELEMENTS(dashes)]);
+                           dashes[chart->markers ? 0 : place % G_N_ELEMENTS(dashes)]);
 }
 
 static void draw_marker(GString *svg, int style, double x, double y)
@@ -65,7 +69,7 @@ static double draw_legend(GString *svg, const struct chart *chart, int panel, do
             y += LEGEND_ROW;
         }
         open_pen(svg, curve->style);
-        open_line(svg, chart, curve->style);
+        open_line(svg, chart, curve);
         g_string_append_printf(svg, "M%.0f %.0fh24\"/>", x, y);
         if (chart->markers)
             draw_marker(svg, curve->style, x + 12, y);
@@ -103,7 +107,7 @@ static void draw_curve(GString *svg, const struct chart *chart, const struct fra
 {
     g_autoptr(GString) marks = g_string_new(NULL);
     open_pen(svg, curve->style);
-    open_line(svg, chart, curve->style);
+    open_line(svg, chart, curve);
     char command = 'M';
     for (size_t i = 0; i < json_array_size(curve->x); i++) {
         double across = axis_position(&frame->x, number_of(json_array_get(curve->x, i)));

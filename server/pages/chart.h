@@ -9,7 +9,7 @@
 struct curve {
     const char *name;    /* null leaves it out of the legend */
     const json_t *x, *y; /* arrays; a point that an axis cannot show is a gap */
-    int style;           /* picks the colour, the dashes and the marker */
+    int style;           /* picks the colour and the marker */
     int panel;           /* from 0 */
 };
 

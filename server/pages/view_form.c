@@ -45,8 +45,18 @@ json_t *view_problem_groups(const json_t *problems, const json_t *names)
     return groups;
 }
 
-static json_t *solver_choices(const json_t *solvers, const json_t *fields)
+/* Without scripts the ticks cannot follow the problem, so only these start out ticked. */
+static bool fits_every_problem(const json_t *problems, const char *solver)
 {
+    for (size_t i = 0; i < json_array_size(problems); i++)
+        if (json_object_get(value_at(json_array_get(problems, i), "unfit"), solver))
+            return false;
+    return true;
+}
+
+static json_t *solver_choices(const struct page_input *input, const json_t *fields)
+{
+    const json_t *solvers = input->solvers, *compared = value_at(fields, "solvers");
     const json_t *chosen = entry_named(solvers, text_at(fields, "solver"));
     json_t *choices = json_array();
     for (size_t i = 0; i < json_array_size(solvers); i++) {
@@ -55,7 +65,8 @@ static json_t *solver_choices(const json_t *solvers, const json_t *fields)
         json_object_set_new(choice, "chosen",
                             json_boolean(chosen ? solver == chosen : strcmp(name, "auto") == 0));
         json_object_set_new(choice, "compared",
-                            json_boolean(is_listed(value_at(fields, "solvers"), name)));
+                            json_boolean(compared ? is_listed(compared, name)
+                                                  : fits_every_problem(input->problems, name)));
         json_array_append_new(choices, choice);
     }
     return choices;
@@ -132,7 +143,7 @@ json_t *view_form(const struct page_input *input, json_t *fields)
                         view_problem_groups(input->problems, value_at(problem, "name")));
     json_object_set_new(form, "scored_groups",
                         view_problem_groups(input->problems, value_at(fields, "problems")));
-    json_object_set_new(form, "solvers", solver_choices(input->solvers, fields));
+    json_object_set_new(form, "solvers", solver_choices(input, fields));
     json_object_set_new(form, "params", parameter_fields(problem, flat));
     json_object_set_new(form, "compiler", as_choice(fields, "compiler"));
     json_object_set_new(form, "language", as_choice(fields, "language"));

@@ -24,6 +24,13 @@ static json_t *component_rows(const json_t *result)
         json_object_set(row, "reference", json_array_get(value_at(result, "reference"), i));
         json_array_append_new(rows, row);
     }
+    /* Without digits, the only names at hand are those of the plot. */
+    const json_t *series = value_at(result, "plot.series");
+    for (size_t i = 0; i < json_array_size(series); i++) {
+        const json_t *one = json_array_get(series, i);
+        json_t *row = json_array_get(rows, json_integer_value(value_at(one, "component")) - 1);
+        json_object_set(row, "name", value_at(one, "name"));
+    }
     return rows;
 }
 
@@ -49,11 +56,12 @@ static json_t *output_table(const json_t *result)
 json_t *view_result(json_t *result)
 {
     double t0 = number_at(result, "problem.t0");
-    double reached = (number_at(result, "t") - t0) / (number_at(result, "problem.tend") - t0);
-    return json_pack("{sb sb so sb so so so*}", "ok", has_status(result, "ok"), "failed",
-                     has_status(result, "failed"), "components", component_rows(result),
-                     "components_cut", json_array_size(value_at(result, "y")) > MAX_TABLE_ROWS,
-                     "output", output_table(result), "layout", plot_layout(result), "reached",
+    double t = number_at(result, value_present(value_at(result, "t")) ? "t" : "error.t");
+    double reached = (t - t0) / (number_at(result, "problem.tend") - t0);
+    return json_pack("{sb so* so sb so so so*}", "ok", has_status(result, "ok"), "t", json_real(t),
+                     "components", component_rows(result), "components_cut",
+                     json_array_size(value_at(result, "y")) > MAX_TABLE_ROWS, "output",
+                     output_table(result), "layout", plot_layout(result), "reached",
                      json_real(reached));
 }
 

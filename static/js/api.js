@@ -10,6 +10,18 @@ export class Refusal extends Error {
 }
 
 const LISTS = ['solvers', 'problems'];
+const RUN_ONLY = ['solver', 'rtol', 'h', 'plot', 't_out', 'verify'];
+const SWEEP_ONLY = ['solvers', 'rtols', 'repeats'];
+
+/**
+ * One form serves a run and a sweep. This picks the fields of either.
+ * @param {'run' | 'sweep'} purpose
+ * @param {Fields} fields
+ */
+export function fieldsFor(purpose, fields) {
+  const unwanted = purpose === 'run' ? SWEEP_ONLY : RUN_ONLY;
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => !unwanted.includes(name)));
+}
 
 /**
  * A form's fields, without files and without the empty ones, which mean the default.

@@ -4,6 +4,9 @@ import { requestJson } from './api.js';
 import { announce, make } from './dom.js';
 
 const LONGEST_ARGUMENT = 100_000; // Linux allows 128 KiB
+const CSV_COLUMNS = ['problem', 'solver', 'rtol', 'atol', 'h0', 'status', 'mescd', 'scd', 'steps',
+  'accepted', 'f_evals', 'f_evals_jac', 'jac_evals', 'lu', 'cpu_seconds', 'repeats',
+  'reference_estimated', 'error', 'message'];
 
 /**
  * @param {string} name
@@ -55,27 +58,17 @@ function csvCell(value) {
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-/** @param {Run[]} runs */
+/**
+ * In the columns of the server's CSV, which would mean making all the runs again.
+ * @param {Run[]} runs
+ */
 export function runsCsv(runs) {
-  const rows = runs.map(({ problem, stats, error, ...run }) => ({
-    problem: problem?.name,
-    solver: run.solver,
-    rtol: run.rtol,
-    atol: run.atol,
-    h0: run.h0,
-    status: run.status,
-    mescd: run.mescd,
-    scd: run.scd,
-    estimated: Boolean(run.reference_estimated),
-    steps: stats?.steps,
-    accepted: stats?.accepted,
-    f_evals: stats?.f_evals,
-    f_evals_jac: stats?.f_evals_jac,
-    jac_evals: stats?.jac_evals,
-    lu: stats?.lu,
-    cpu_seconds: stats?.cpu_seconds,
-    error: error?.code,
-  }));
-  const lines = [Object.keys(rows[0] ?? {}), ...rows.map(Object.values)];
-  return lines.map((cells) => `${cells.map(csvCell).join(',')}\r\n`).join('');
+  const columns = [...(runs[0]?.role ? ['role'] : []), ...CSV_COLUMNS];
+  /** @type {Record<string, unknown>[]} */
+  const rows = runs.flatMap(({ problem, stats, error, published = [], ...run }) => [
+    { ...run, ...stats, problem: problem?.name, error: error?.code, message: error?.message },
+    ...(run.role === 'auto' ? published.map((row) => ({ ...row, role: 'published' })) : []),
+  ]);
+  const lines = [columns, ...rows.map((row) => columns.map((column) => row[column]))];
+  return lines.map((cells) => `${cells.map(csvCell).join(',')}\n`).join('');
 }

@@ -9,7 +9,7 @@ const AXIS_WIDTH = 70; // the same for all, so that stacked figures line up
 const LARGEST = 1e250;
 
 /** @typedef {{x: number, y: number, note?: string}} Point */
-/** @typedef {{name: string, pen: number, points: Point[]}} Curve */
+/** @typedef {import('./pens.js').Look & {points: Point[]}} Curve */
 /** @typedef {{label?: string, log?: boolean, tight?: boolean}} Axis tight ends with the data */
 /** @typedef {{x: Axis, y: Axis, curves: Curve[], markers?: boolean}} Drawing */
 /** @typedef {{label: string, height: number, bothAxes: boolean}} Shape */
@@ -29,7 +29,7 @@ matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => {
 function chooseLogTicks(scale) {
   const low = Math.log10(scale.min);
   const high = Math.log10(scale.max);
-  const room = scale.isHorizontal() ? scale.maxWidth / 80 : scale.maxHeight / 40;
+  const room = scale.isHorizontal() ? scale.maxWidth / 60 : scale.maxHeight / 40;
   const step = Math.max(1, Math.ceil((high - low) / Math.max(room, 2)));
   const leads = 3 * (high - low) < room + 1 ? [1, 2, 5] : [1];
   const values = [];
@@ -40,6 +40,25 @@ function chooseLogTicks(scale) {
   scale.ticks = (inside.length > 1 ? inside : [scale.min, scale.max]).map((value) => ({ value }));
 }
 
+/** @param {number} power */
+function superscript(power) {
+  return [...String(power)].map((digit) => '⁰¹²³⁴⁵⁶⁷⁸⁹'[Number(digit)] ?? '⁻').join('');
+}
+
+/**
+ * Chart.js puts a tick on each end of the data, round or not.
+ * @param {import('chart.js').Scale} scale
+ */
+function dropUnevenTicks(scale) {
+  const [, second, third, fourth] = scale.ticks;
+  if (!fourth) return;
+  const step = third.value - second.value;
+  scale.ticks = scale.ticks.filter(({ value }) => {
+    const steps = (value - second.value) / step;
+    return Math.abs(steps - Math.round(steps)) < 1e-3;
+  });
+}
+
 /**
  * With enough digits to tell it from its neighbours.
  * @this {import('chart.js').Scale}
@@ -48,15 +67,19 @@ function chooseLogTicks(scale) {
 function tickLabel(value) {
   const span = this.max - this.min;
   const size = Math.max(Math.abs(this.min), Math.abs(this.max));
-  if (this.type === 'linear' && Math.abs(Number(value)) < 1e-9 * span) return '0';
+  const log = this.type === 'logarithmic';
+  if (!log && Math.abs(Number(value)) < 1e-9 * span) return '0';
+  const [lead, power] = Number(value).toExponential().split('e');
+  if (log && lead === '1' && this.max > 100 * this.min) return `10${superscript(Number(power))}`;
   return short(Number(value), Math.min(3 + Math.ceil(Math.log10(size / span || 1)), 16));
 }
 
 /**
  * @param {Axis} axis
  * @param {import('./zoom.js').Range | undefined} range
+ * @param {number} ticks the most that fit
  */
-function scaleOptions(axis, range) {
+function scaleOptions(axis, range, ticks) {
   const color = themeColour('quiet');
   return {
     type: axis.log ? 'logarithmic' : 'linear',
@@ -65,8 +88,8 @@ function scaleOptions(axis, range) {
     title: { display: Boolean(axis.label), text: axis.label, color, padding: 2 },
     grid: { color: themeColour('grid'), borderColor: themeColour('edge'), tickLength: 5 },
     ticks: {
-      color, callback: tickLabel, maxRotation: 0, includeBounds: false, maxTicksLimit: 9,
-      autoSkipPadding: 12,
+      color, callback: tickLabel, maxRotation: 0, includeBounds: false, autoSkipPadding: 12,
+      maxTicksLimit: axis.log ? undefined : ticks,
     },
     afterDataLimits(/** @type {import('chart.js').Scale} */ scale) {
       if (!axis.log || axis.tight || range) return;
@@ -74,7 +97,7 @@ function scaleOptions(axis, range) {
       scale.min /= margin;
       scale.max *= margin;
     },
-    afterBuildTicks: axis.log ? chooseLogTicks : undefined,
+    afterBuildTicks: axis.log ? chooseLogTicks : dropUnevenTicks,
     afterFit(/** @type {import('chart.js').Scale} */ scale) {
       if (scale.isHorizontal()) scale.paddingRight = 18;
       else scale.width = Math.max(scale.width, AXIS_WIDTH);
@@ -94,11 +117,11 @@ function canShow(value, axis) {
  * @param {Curve} curve
  * @param {Drawing} drawing
  */
-function dataset({ name, pen, points }, { x, y, markers = false }) {
-  const data = points
+function dataset(curve, { x, y, markers = false }) {
+  const data = curve.points
     .filter((point) => canShow(point.x, x))
     .map((point) => (canShow(point.y, y) ? point : { ...point, y: NaN }));
-  return { label: name, data, showLine: true, ...penStyle(pen, markers) };
+  return { label: curve.name, data, showLine: true, ...penStyle(curve, markers) };
 }
 
 /** @param {import('chart.js').TooltipItem<'scatter'>} item */
@@ -155,7 +178,10 @@ export class Figure {
       animation: false,
       maintainAspectRatio: false,
       interaction: { mode: 'nearest', axis: this.bothAxes ? 'xy' : 'x', intersect: false },
-      scales: { x: scaleOptions(drawing.x, view.x), y: scaleOptions(drawing.y, view.y) },
+      scales: {
+        x: scaleOptions(drawing.x, view.x, 11),
+        y: scaleOptions(drawing.y, view.y, Math.min(Math.round(chart.height / 40) + 2, 10)),
+      },
       plugins: {
         legend: { display: false },
         tooltip: { usePointStyle: true, callbacks: { label: pointLabel } },

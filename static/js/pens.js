@@ -20,18 +20,20 @@ export function themeColour(name) {
   return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 }
 
+/** @typedef {{name: string, pen: number, dashes?: number}} Look a pen is a colour and a marker */
+
 /**
- * @param {number} pen
+ * @param {Look} look
  * @param {boolean} markers
  */
-export function penStyle(pen, markers) {
+export function penStyle({ pen, dashes = 0 }, markers) {
   const colour = themeColour(`pen-${pen % COLOURS}`);
   const [pointStyle, pointRotation] = MARKERS[pen % MARKERS.length];
   return {
     borderColor: colour,
     backgroundColor: colour,
     borderWidth: 1.7,
-    borderDash: markers ? [] : DASHES[pen % DASHES.length],
+    borderDash: DASHES[dashes % DASHES.length],
     borderJoinStyle: /** @type {const} */ ('round'),
     pointStyle,
     pointRotation,
@@ -52,14 +54,16 @@ function svgElement(tag, attributes) {
 
 /**
  * A legend's entry, which hides and shows its curve.
- * @param {{name: string, pen: number, markers: boolean, shown: boolean}} entry
+ * @param {Look} look
+ * @param {{markers: boolean, shown: boolean}} state
  * @param {(shown: boolean) => void} toggled
  */
-export function legendEntry({ name, pen, markers, shown }, toggled) {
+export function legendEntry(look, { markers, shown }, toggled) {
+  const { name, pen } = look;
   const swatch = svgElement('svg', {
     class: `swatch pen-${pen % COLOURS}`, viewBox: '0 0 26 12', 'aria-hidden': 'true',
   });
-  const dashes = penStyle(pen, markers).borderDash.join(' ') || 'none';
+  const dashes = penStyle(look, markers).borderDash.join(' ') || 'none';
   swatch.append(svgElement('path', { d: 'M0 6h26', 'stroke-dasharray': dashes }));
   if (markers) swatch.append(svgElement('path', { d: `M13 6${MARKERS[pen % MARKERS.length][2]}` }));
   const entry = button('', () => {

@@ -92,10 +92,11 @@ class Plots {
     for (let panel = 0; panel < count; panel++) {
       const curves = series
         .map(({ name, y }, pen) => ({ name, pen, points: points(t, y) }))
-        .filter(({ pen }) => this.panels[pen] === panel);
-      const entries = curves.map(({ name, pen }) =>
-        legendEntry({ name, pen, markers: false, shown: this.shown[pen] }, (shown) => {
-          this.shown[pen] = shown;
+        .filter(({ pen }) => this.panels[pen] === panel)
+        .map((curve, dashes) => ({ ...curve, dashes }));
+      const entries = curves.map((curve) =>
+        legendEntry(curve, { markers: false, shown: this.shown[curve.pen] }, (shown) => {
+          this.shown[curve.pen] = shown;
           this.zoom(this.view);
         }));
       this.body.append(make('div', { class: 'legend' }, ...entries));

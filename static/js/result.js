@@ -1,6 +1,6 @@
 // One run. The server writes the result's HTML; this fetches it and brings it to life.
 
-import { Refusal, accepted, formFields, post } from './api.js';
+import { Refusal, accepted, fieldsFor, formFields, post } from './api.js';
 import { announce, button, find, make, pageData } from './dom.js';
 import { curlCommand, download, offerCommand } from './exports.js';
 import { digits } from './format.js';
@@ -93,7 +93,7 @@ export async function enliven() {
   const again = output.querySelector('#again');
   if (!(again instanceof HTMLFormElement)) return;
 
-  const fields = formFields(again);
+  const fields = fieldsFor('run', formFields(again));
   updateAddress(result, fields);
   again.addEventListener('submit', (event) => {
     event.preventDefault();

@@ -109,6 +109,9 @@ export function startAfresh(next) {
   disableUnfitSolvers();
 }
 
+for (const box of findAll('[data-unchosen] input', HTMLInputElement)) {
+  box.checked = !solvers.find(({ name }) => name === box.value)?.takes_fixed_step;
+}
 rtol.addEventListener('input', showUsualValues);
 solverChoice.addEventListener('change', () => {
   disableUnfitSolvers();

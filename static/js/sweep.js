@@ -89,9 +89,9 @@ class SweepView {
 
   /** @param {string} name */
   addSolver(name) {
-    const entry = { name, pen: this.bySolver.size, markers: true, shown: true };
+    const look = { name, pen: this.bySolver.size };
     this.bySolver.set(name, []);
-    this.legend.append(legendEntry(entry, (shown) => {
+    this.legend.append(legendEntry(look, { markers: true, shown: true }, (shown) => {
       this.hiddenSolvers[shown ? 'delete' : 'add'](name);
       this.draw(this.view);
     }));

@@ -1,24 +1,16 @@
 // The workbench page.
 
+import { fieldsFor } from './api.js';
 import { find } from './dom.js';
 import { enliven, run } from './result.js';
 import { chooseProblem, currentFields, setUpSources } from './sources.js';
 import { output, showError } from './stage.js';
 import { sweep } from './sweep.js';
 
-const RUN_ONLY = ['solver', 'rtol', 'h', 'plot', 't_out', 'verify'];
-const SWEEP_ONLY = ['solvers', 'rtols', 'repeats'];
-
-/** @param {string[]} unwanted */
-function fieldsWithout(unwanted) {
-  const entries = Object.entries(currentFields());
-  return Object.fromEntries(entries.filter(([name]) => !unwanted.includes(name)));
-}
-
 /** @param {boolean} asSweep */
 function start(asSweep) {
-  if (asSweep) sweep(fieldsWithout(RUN_ONLY)).catch(showError);
-  else run(fieldsWithout(SWEEP_ONLY));
+  if (asSweep) sweep(fieldsFor('sweep', currentFields())).catch(showError);
+  else run(fieldsFor('run', currentFields()));
 }
 
 find('#form', HTMLFormElement).addEventListener('submit', (event) => {
