@@ -3,6 +3,7 @@
  * It is a missed pulse if a run with short steps parts from the first one just there. */
 #include "solvers/checks/checks.h"
 
+#include "solvers/driver/clock.h"
 #include "solvers/driver/execute.h"
 #include "solvers/driver/observer.h"
 #include "solvers/driver/trail.h"
@@ -13,10 +14,18 @@ enum {
     SAMPLED_VALUES = 16384, /* samples times equations, which bounds the cost */
     FEWEST_SAMPLES = 256,
     SHORTEST_GAP = 12, /* samples: a shorter step is not searched */
-    MOST_SUSPECTS = 8,
-    TIMES_PER_SUSPECT = 4
+    MOST_SUSPECTS = 8
 };
 
+/* The times at which a suspect is looked at. */
+enum { STEP_START, BEFORE_PEAK, PEAK, AFTER_PEAK, WELL_AFTER_PEAK, STEP_END, TIMES_PER_SUSPECT };
+
+struct suspect {
+    int component;
+    double bend; /* its largest second difference */
+};
+
+static const double MOST_SECONDS = 0.5;
 static const double SHARPNESS = 4; /* of the largest second difference, over the mean one */
 
 struct scan {
@@ -30,7 +39,8 @@ struct scan {
     double *total, *peak;
     int *peak_at;
 
-    int count; /* for each suspect: its step's start, the feature, just after it, the step's end */
+    int count;
+    struct suspect suspects[MOST_SUSPECTS];
     double times[MOST_SUSPECTS * TIMES_PER_SUSPECT];
 };
 
@@ -38,6 +48,23 @@ static double time_of(const struct scan *scan, double sample)
 {
     return plan_user_time(
         scan->plan, fmin(plan_start(scan->plan) + sample * scan->width, plan_end(scan->plan)));
+}
+
+/* By the size of the problem. Only an f that is very dear for its size brings the clock into it. */
+static void choose_samples(struct scan *scan)
+{
+    const struct stats *stats = &scan->run->stats;
+    double seconds = stats->cpu_seconds / (double)(stats->f_evals + 1);
+    for (int k = 0; k < 3 && seconds * TRAIL_CELLS > MOST_SECONDS; k++) {
+        double start = cpu_clock();
+        inspector_function(scan->inspector, &scan->at, scan->f[0]);
+        seconds = fmin(seconds, cpu_clock() - start);
+    }
+    double most = fmin((double)SAMPLED_VALUES / scan->plan->n, MOST_SECONDS / seconds);
+    scan->samples = TRAIL_CELLS;
+    while (scan->samples > FEWEST_SAMPLES && scan->samples > most)
+        scan->samples /= 2;
+    scan->width = (plan_end(scan->plan) - plan_start(scan->plan)) / scan->samples;
 }
 
 static bool has_step_end(const struct scan *scan, int sample)
@@ -65,7 +92,7 @@ static void scan_gap(struct scan *scan, int first, int end)
     memset(scan->total, 0, bytes);
     memset(scan->peak, 0, bytes);
     int known = 0, last_change = -SHORTEST_GAP;
-    for (int sample = first; sample < end; sample++) {
+    for (int sample = first; sample < end && !*scan->run->interrupt; sample++) {
         double *f = scan->f[0];
         scan->f[0] = scan->f[1], scan->f[1] = scan->f[2], scan->f[2] = f;
         scan->at.t = time_of(scan, sample + 0.5);
@@ -77,11 +104,12 @@ static void scan_gap(struct scan *scan, int first, int end)
     }
     for (int i = 0; i < scan->plan->n; i++)
         if (scan->peak[i] * (end - first) > SHARPNESS * scan->total[i]) {
-            double *times = scan->times + TIMES_PER_SUSPECT * scan->count++;
-            times[0] = time_of(scan, first);
-            times[1] = time_of(scan, scan->peak_at[i] + 0.5);
-            times[2] = time_of(scan, scan->peak_at[i] + 3);
-            times[3] = time_of(scan, end);
+            double *times = scan->times + TIMES_PER_SUSPECT * scan->count;
+            double peak = scan->peak_at[i] + 0.5;
+            const double samples[] = {first, peak - 1, peak, peak + 1, fmin(peak + 3, end), end};
+            for (int j = 0; j < TIMES_PER_SUSPECT; j++)
+                times[j] = time_of(scan, samples[j]);
+            scan->suspects[scan->count++] = (struct suspect){i, scan->peak[i]};
             return;
         }
 }
@@ -114,22 +142,48 @@ static struct output solve_at(struct run_plan plan, struct scan *scan)
     return observer_output(execute(&plan)->observer);
 }
 
+/* A feature may be there only because y was held still, as where y tracks a moving front. */
+static bool lies_on_solution(struct scan *scan, struct output coarse, int k)
+{
+    int n = scan->plan->n, i = scan->suspects[k].component;
+    for (int j = 0; j < 3; j++) {
+        size_t row = k * TIMES_PER_SUSPECT + BEFORE_PEAK + j;
+        struct state at = {coarse.t[row], coarse.y + row * n, scan->at.yp};
+        if (!inspector_function(scan->inspector, &at, scan->f[j]))
+            return true;
+    }
+    return fabs(scan->f[0][i] - 2 * scan->f[1][i] + scan->f[2][i]) > 1e-3 * scan->suspects[k].bend;
+}
+
+static bool runs_part(const struct run_plan *plan, struct output coarse, struct output fine, int k)
+{
+    double before = 0, after = 0;
+    for (int j = 0; j < TIMES_PER_SUSPECT; j++) {
+        size_t row = (size_t)(k * TIMES_PER_SUSPECT + j) * plan->n;
+        double gap = gap_between(plan, coarse.y + row, fine.y + row);
+        before = j == STEP_START ? gap : before;
+        after = fmax(after, gap);
+    }
+    return after > 30 * fmax(before, 1);
+}
+
 /* The time of the first suspect that proves to matter; NAN if none does. */
 static double confirm(struct scan *scan, struct arena *arena)
 {
     const struct run_plan *plan = scan->plan;
     struct run_plan careful = plan_variant(plan, plan_takes_hmax(plan) ? NULL : "radau5", arena);
     careful.options.hmax = scan->width;
-    struct output coarse = solve_at(plan_variant(plan, NULL, arena), scan);
-    struct output fine = solve_at(careful, scan);
-    for (int k = 0; k + TIMES_PER_SUSPECT <= coarse.count; k += TIMES_PER_SUSPECT) {
-        double gaps[TIMES_PER_SUSPECT];
-        for (int j = 0; j < TIMES_PER_SUSPECT; j++) {
-            size_t row = (size_t)(k + j) * plan->n;
-            gaps[j] = k + j < fine.count ? gap_between(plan, coarse.y + row, fine.y + row) : 0;
-        }
-        if (fmax(fmax(gaps[1], gaps[2]), gaps[3]) > 30 * fmax(gaps[0], 1))
-            return scan->times[k + 1];
+    careful.options.max_steps += scan->samples;
+    struct output coarse = solve_at(plan_variant(plan, NULL, arena), scan), fine = {0};
+    bool solved = false;
+    for (int k = 0; k < coarse.count / TIMES_PER_SUSPECT; k++) {
+        if (!lies_on_solution(scan, coarse, k))
+            continue;
+        if (!solved)
+            fine = solve_at(careful, scan);
+        solved = true;
+        if (k < fine.count / TIMES_PER_SUSPECT && runs_part(plan, coarse, fine, k))
+            return scan->times[k * TIMES_PER_SUSPECT + PEAK];
     }
     return NAN;
 }
@@ -144,11 +198,7 @@ struct missed_pulse find_missed_pulse(const struct integration *run)
                         .plan = plan,
                         .inspector = inspector_new(plan, arena),
                         .at = state_of_run(run, arena),
-                        .samples = TRAIL_CELLS,
                         .peak_at = ARENA_NEW(arena, int, plan->n)};
-    while (scan.samples > FEWEST_SAMPLES && (double)scan.samples * plan->n > SAMPLED_VALUES)
-        scan.samples /= 2;
-    scan.width = (plan_end(plan) - plan_start(plan)) / scan.samples;
     for (int k = 0; k < 3; k++)
         scan.f[k] = inspector_vector(scan.inspector);
     scan.total = inspector_vector(scan.inspector);
@@ -157,8 +207,10 @@ struct missed_pulse find_missed_pulse(const struct integration *run)
     for (int i = 0; i < plan->n; i++)
         scan.at.y[i] = scan.at.y[i] != 0 ? scan.at.y[i] : plan->y0[i];
 
-    if (inspector_prepare(scan.inspector, &scan.at))
+    if (inspector_prepare(scan.inspector, &scan.at)) {
+        choose_samples(&scan);
         list_suspects(&scan);
+    }
     double t = scan.count ? confirm(&scan, arena) : NAN;
     arena_release(arena);
     return isnan(t) ? (struct missed_pulse){0} : (struct missed_pulse){t, scan.width};

@@ -107,7 +107,18 @@ static void counts_the_solvers_own_calls_alone(void **state)
 static volatile sig_atomic_t interrupt;
 static int misdeed;
 
-enum { SHORT, BEYOND, NOT_FINITE, GIVES_UP, REJECTS, LINGERS, NO_FACTORS, BAD_SLOT, NEVER_STEPS };
+enum {
+    SHORT,
+    BEYOND,
+    NOT_FINITE,
+    GIVES_UP,
+    REJECTS,
+    LINGERS,
+    NO_FACTORS,
+    BAD_SLOT,
+    GREEDY,
+    NEVER_STEPS
+};
 
 static int misbehaving(const ivp_problem *p, ivp_run *run)
 {
@@ -118,6 +129,8 @@ static int misbehaving(const ivp_problem *p, ivp_run *run)
         return ivp_give_up(run, "out of ideas");
     if (misdeed == NO_FACTORS)
         ivp_backsolve(run, 0, run->y);
+    if (misdeed == GREEDY)
+        ivp_work(run, SIZE_MAX / 4);
     if (misdeed == BAD_SLOT)
         ivp_factor(run, IVP_SLOTS, 1);
     for (int k = 0; k < 1000000; k++) {
@@ -144,6 +157,7 @@ static void a_solver_that_breaks_the_rules_fails(void **state)
                     [LINGERS] = {FAIL_MAX_STEPS, "50 steps"},
                     [NO_FACTORS] = {FAIL_SOLVER_FAILED, "no successful factorization"},
                     [BAD_SLOT] = {FAIL_SOLVER_FAILED, "IVP_SLOTS"},
+                    [GREEDY] = {FAIL_MEMORY_LIMIT, "memory"},
                     [NEVER_STEPS] = {FAIL_TIME_LIMIT, "CPU time"}};
     struct small_problem p = circle(1);
     struct solve_request request = {load_small(&p), options_for("", 1e-6), misbehaving, &interrupt};
