@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-enum { CTRL_Z = 0x1a, REPLACEMENT = 0xfffd, SNIFFED_BYTES = 4096 };
+enum { CTRL_Z = 0x1a, ESCAPE = 0x1b, REPLACEMENT = 0xfffd, SNIFFED_BYTES = 4096 };
 
 struct bytes {
     const unsigned char *data;
@@ -174,6 +174,32 @@ static void blank_fences(GString *text)
             memset(line, ' ', strcspn(line, "\n"));
 }
 
+/* Code that was copied from a terminal may keep its colours, as in ESC [ 1 ; 31 m. */
+static void drop_colour_codes(GString *text)
+{
+    char *to = text->str;
+    for (const char *from = text->str; *from; from++) {
+        size_t length =
+            from[0] == ESCAPE && from[1] == '[' ? 2 + strspn(from + 2, "0123456789;") : 0;
+        if (length && from[length] == 'm')
+            from += length;
+        else
+            *to++ = *from;
+    }
+    g_string_truncate(text, to - text->str);
+}
+
+static bool refuse_zero_byte(GString *text, struct intake *intake)
+{
+    int line = 1;
+    unify_line_ends(text); /* which stops at the zero */
+    for (size_t i = 0; i < text->len; i++)
+        line += text->str[i] == '\n';
+    return intake_refuse(intake, FAIL_INVALID_PROBLEM, line,
+                         "there is a zero (NUL) byte, so the file is binary data or damaged text. "
+                         "Send C or Fortran source code as plain text.");
+}
+
 bool decode_upload(const struct upload *upload, GString *text, struct intake *intake)
 {
     struct bytes bytes = {(const unsigned char *)upload->bytes, upload->size};
@@ -191,8 +217,8 @@ bool decode_upload(const struct upload *upload, GString *text, struct intake *in
             end = i - 1;
     g_string_truncate(text, end);
     if (strlen(text->str) != text->len)
-        return intake_refuse(intake, FAIL_INVALID_PROBLEM, 0,
-                             "The file is binary data, not text. Send C or Fortran source code.");
+        return refuse_zero_byte(text, intake);
+    drop_colour_codes(text);
     if (!text->str[strspn(text->str, " \t\r\n")])
         return intake_refuse(intake, FAIL_BAD_REQUEST, 0,
                              "The file is empty. Send C or Fortran source code.");

@@ -128,6 +128,7 @@ static bool is_noise(const struct remark *remark)
                                            "discards",
                                            "inconsistent calling sequences",
                                            "Nonconforming tab",
+                                           "(rank-1 and scalar)",
                                            "undeclared identifier is reported only once",
                                            "declared here"};
     if (remark->severity != SEVERITY_ERROR)

@@ -129,9 +129,10 @@ static void test_encodings(void **state)
 static void test_line_ends_and_spaces(void **state)
 {
     const char *clean = example("dae.f");
-    const char *changes[][2] = {{"\n", "\r\n"},   {"\n", "\r"},          {"\n", "\r\r\n"},
-                                {"\n", "  \n"},   {" ", "\u00a0"},       {"\n      ", "\n\t"},
-                                {"fi", "\ufb01"}, {"neqn", "ne\u200bqn"}};
+    const char *changes[][2] = {
+        {"\n", "\r\n"},       {"\n", "\r"},     {"end", "\x1b[1;31mend\x1b[0m"},
+        {"\n", "\r\r\n"},     {"\n", "  \n"},   {" ", "\u00a0"},
+        {"\n      ", "\n\t"}, {"fi", "\ufb01"}, {"neqn", "ne\u200bqn"}};
     for (int i = 0; i < COUNT(changes); i++)
         assert_string_equal(accepted_quietly(replaced(clean, changes[i][0], changes[i][1])), clean);
     assert_true(read_bytes(clean, strlen(clean) - 1));
@@ -271,7 +272,8 @@ static void test_other_files_are_named(void **state)
     };
     for (int i = 0; i < COUNT(files); i++)
         assert_refused(files[i][0], 0, files[i][1]);
-    assert_false(read_bytes("abc\0defghijk", 12));
+    assert_false(read_bytes("a\r\n\0defghijk", 12));
+    assert_int_equal(intake.failure_line, 2);
     assert_has(intake.failure.message, "binary");
 }
 
