@@ -80,7 +80,10 @@ static struct number read_number(const struct scan *scan, const char *text)
 
 static int quoted_length(const char *start, const char *end)
 {
-    return (int)MIN(MIN((size_t)(end - start), MAX_QUOTED_BYTES), strcspn(start, "\n"));
+    int length = 0;
+    while (start + length < end && length < MAX_QUOTED_BYTES && start[length] != '\n')
+        length++;
+    return length;
 }
 
 static void warn_of_division(const struct scan *scan, const char *start, struct number result)

@@ -105,10 +105,13 @@ static bool check_arguments(struct walk *walk, const struct unit *unit, const ch
     const struct entry *entry = &entries[entry_named(walk, unit->name)];
     int line = code_line(walk->code, unit->name), count = 0;
     const char *list = unit->name + name_length(unit->name), *names[MAX_ARGUMENTS];
-    for (const char *name = list[0] == '(' && list[1] != ')' ? list + 1 : NULL;
-         name && count < MAX_ARGUMENTS; name = next_item(name))
-        names[count++] = name;
-    if (list[0] == '(' && !strchr(list, ')'))
+    if (list[0] == '(' && list[1] != ')') {
+        names[count++] = list + 1;
+        for (const char *name = next_item(list + 1); name && count < MAX_ARGUMENTS;
+             name = next_item(name))
+            names[count++] = name;
+    }
+    if (list[0] == '(' && list[strcspn(list, ")")] != ')')
         return true;
 
     if (count != (int)strlen(entry->types))
@@ -273,11 +276,9 @@ static bool read_structure(struct walk *walk, const char *statement)
 {
     if (opens_routine(walk, statement))
         return true;
-    if (walk->depth == 0 && after_word(statement, "module"))
-        push(walk, MODULE, statement);
-    else if (walk->depth == 0)
-        return false;
-    else if (closes_unit(statement))
+    if (walk->depth == 0)
+        return after_word(statement, "module") && push(walk, MODULE, statement);
+    if (closes_unit(statement))
         pop(walk, statement);
     else if (after_word(statement, "interface") || after_word(statement, "abstractinterface"))
         push(walk, INTERFACE, statement);
