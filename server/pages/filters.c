@@ -41,6 +41,11 @@ static void write_short(const json_t *value, GString *html)
     append_number(html, json_number_value(value), 7);
 }
 
+static void write_rough(const json_t *value, GString *html)
+{
+    append_number(html, json_number_value(value), 3);
+}
+
 static void write_digits(const json_t *value, GString *html)
 {
     g_string_append_printf(html, "%.2f", json_number_value(value));
@@ -96,17 +101,12 @@ static const struct {
     void (*write)(const json_t *value, GString *html);
     bool numeric; /* writes a dash for anything but a number */
 } filters[] = {
-    {"text", write_text, false},
-    {"short", write_short, true},
-    {"digits", write_digits, true},
-    {"full", write_full, true},
-    {"count", write_count, true},
-    {"seconds", write_seconds, true},
-    {"markdown", write_markdown, false},
-    {"json", write_json, false},
-    {"solution_plot", plot_solution, false},
-    {"step_plot", plot_steps, false},
-    {"work_precision_plot", plot_work_precision, false},
+    {"text", write_text, false},      {"short", write_short, true},
+    {"rough", write_rough, true},     {"digits", write_digits, true},
+    {"full", write_full, true},       {"count", write_count, true},
+    {"seconds", write_seconds, true}, {"markdown", write_markdown, false},
+    {"json", write_json, false},      {"solution_plot", plot_solution, false},
+    {"step_plot", plot_steps, false}, {"work_precision_plot", plot_work_precision, false},
 };
 
 void filter_apply(const char *name, const json_t *value, GString *html)

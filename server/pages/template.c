@@ -13,7 +13,7 @@ struct scope {
 
 struct tag {
     const char *start, *end;
-    char kind; /* one of "#?^/>", or 0 for a value */
+    char kind; /* one of "#?^+/>", or 0 for a value */
     char name[80];
 };
 
@@ -24,7 +24,7 @@ static bool next_tag(const char *text, struct tag *tag)
     if (!close)
         return false;
     const char *name = tag->start + 2;
-    tag->kind = strchr("#?^/>", *name) ? *name++ : 0;
+    tag->kind = strchr("#?^+/>", *name) ? *name++ : 0;
     g_strlcpy(tag->name, "", sizeof tag->name);
     strncat(tag->name, name, MIN((size_t)(close - name), sizeof tag->name - 1));
     tag->end = close + 2;
@@ -64,7 +64,8 @@ static void render_file(const char *name, struct scope scope, GString *html)
 static void render_section(const struct tag *tag, struct scope scope, GString *html)
 {
     const json_t *value = look_up(scope, tag->name);
-    if (value_present(value) == (tag->kind == '^'))
+    bool holds = tag->kind == '+' ? number_of(value) > 0 : value_present(value);
+    if (holds == (tag->kind == '^'))
         return;
     if (tag->kind != '#') {
         render(tag->end, scope, html);

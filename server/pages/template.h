@@ -6,6 +6,7 @@
  *   {{#a}} .. {{/}}   once for each element of an array, or for any other value that is present
  *   {{?a}} .. {{/}}   if the value is present, keeping the current item
  *   {{^a}} .. {{/}}   if it is absent: missing, null, false or empty (0 is present)
+ *   {{+a}} .. {{/}}   if it is a number above 0
  *   {{>name}}         another template */
 #ifndef SERVER_PAGES_TEMPLATE_H
 #define SERVER_PAGES_TEMPLATE_H

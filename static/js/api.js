@@ -82,12 +82,13 @@ export async function get(path) {
  * @returns {AsyncGenerator<Run[]>}
  */
 export async function* arrivingRuns(response) {
-  const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
+  const reader = response.body?.getReader();
+  const decoder = new TextDecoder();
   let unfinished = '';
   while (reader) {
     const { value, done } = await reader.read();
     if (done) return;
-    const lines = (unfinished + value).split('\n');
+    const lines = (unfinished + decoder.decode(value, { stream: true })).split('\n');
     unfinished = lines.pop() ?? '';
     yield lines.filter(Boolean).map((line) => JSON.parse(line));
   }

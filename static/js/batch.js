@@ -5,6 +5,8 @@ import { announce, button, make } from './dom.js';
 import { curlCommand, download, offerCommand, runsCsv } from './exports.js';
 import { output, perform, show } from './stage.js';
 
+const REDRAW_MS = 100; // drawing must not compete with the timed runs for the processor
+
 /**
  * @typedef {object} BatchView
  * @property {string} id of the article, and the stem of downloads' names
@@ -21,7 +23,7 @@ function timingSentence(runs) {
   if (most === 1) return 'Each time is that of one run.';
   const fewer = least < most ? ` Long runs were repeated less, down to ${least}.` : '';
   const dropped = most > 2 ? ', the slowest and the fastest dropped' : '';
-  return `Each time is the mean of ${most} runs${dropped}.${fewer}`;
+  return `Each time is taken from ${most} runs${dropped}.${fewer}`;
 }
 
 /**
@@ -31,7 +33,7 @@ function timingSentence(runs) {
  */
 export function runBatch(path, fields, view) {
   return perform('Running', async ({ signal, advance }) => {
-    const { machine } = await fetch('/healthz', { signal }).then((health) => health.json());
+    const { machine } = await (await fetch('/healthz', { signal })).json();
     const accept = 'application/x-ndjson';
     const response = await accepted(await post(path, fields, { accept, signal }));
     const planned = Number(response.headers.get('X-Planned-Runs'));
@@ -50,17 +52,19 @@ export function runBatch(path, fields, view) {
     output.dispatchEvent(new CustomEvent('reply', { detail: { status: 'ok' } }));
     advance(0, planned);
 
-    let ending = 'The time limit ended the work';
+    let ending = 'The server ended the work, most likely at its time limit,';
     try {
       for await (const arrived of arrivingRuns(response)) {
         runs.push(...arrived);
         if (!runs.length) continue;
-        const solved = runs.filter(({ status }) => status === 'ok').length;
+        const own = runs.filter(({ role }) => role !== 'auto');
+        const solved = own.filter(({ status }) => status === 'ok').length;
         title.textContent = view.title(runs[0]);
         summary.textContent =
-          `${solved} of ${runs.length} runs solved, on ${machine}. ${timingSentence(runs)}`;
+          `${solved} of ${own.length} runs solved, on ${machine}. ${timingSentence(runs)}`;
         view.update(runs);
         advance(runs.length, planned);
+        await new Promise((resolve) => setTimeout(resolve, REDRAW_MS));
       }
     } catch (error) {
       ending = signal.aborted ? 'Cancelled' : `The answer broke off (${error})`;

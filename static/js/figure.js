@@ -70,7 +70,9 @@ function tickLabel(value) {
   const log = this.type === 'logarithmic';
   if (!log && Math.abs(Number(value)) < 1e-9 * span) return '0';
   const [lead, power] = Number(value).toExponential().split('e');
-  if (log && lead === '1' && this.max > 100 * this.min) return `10${superscript(Number(power))}`;
+  if (log && this.max > 10 * this.min && lead.length === 1) {
+    return `${lead === '1' ? '' : `${lead}·`}10${superscript(Number(power))}`;
+  }
   return short(Number(value), Math.min(3 + Math.ceil(Math.log10(size / span || 1)), 16));
 }
 
@@ -179,7 +181,7 @@ export class Figure {
       maintainAspectRatio: false,
       interaction: { mode: 'nearest', axis: this.bothAxes ? 'xy' : 'x', intersect: false },
       scales: {
-        x: scaleOptions(drawing.x, view.x, 11),
+        x: scaleOptions(drawing.x, view.x, drawing.markers ? 16 : 11),
         y: scaleOptions(drawing.y, view.y, Math.min(Math.round(chart.height / 40) + 2, 10)),
       },
       plugins: {

@@ -20,14 +20,17 @@ export function themeColour(name) {
   return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 }
 
-/** @typedef {{name: string, pen: number, dashes?: number}} Look a pen is a colour and a marker */
+/**
+ * A pen is a colour and a marker.
+ * @typedef {{name: string, pen: number, dashes?: number, faint?: boolean}} Look
+ */
 
 /**
  * @param {Look} look
  * @param {boolean} markers
  */
-export function penStyle({ pen, dashes = 0 }, markers) {
-  const colour = themeColour(`pen-${pen % COLOURS}`);
+export function penStyle({ pen, dashes = 0, faint }, markers) {
+  const colour = themeColour(`pen-${pen % COLOURS}`) + (faint ? '28' : ''); // as #rrggbbaa
   const [pointStyle, pointRotation] = MARKERS[pen % MARKERS.length];
   return {
     borderColor: colour,

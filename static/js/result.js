@@ -89,7 +89,7 @@ export async function enliven() {
   if (!result) return;
   output.dispatchEvent(new CustomEvent('reply', { detail: result }));
   const score = typeof result.mescd === 'number' ? `, ${digits(result.mescd)} correct digits` : '';
-  announce(result.error?.message ?? `Solved${score}`);
+  announce(result.error?.message ?? `${result.warnings?.[0]?.message ?? 'Solved'}${score}`);
   const again = output.querySelector('#again');
   if (!(again instanceof HTMLFormElement)) return;
 

@@ -34,7 +34,7 @@ function tableRow(run, automatic) {
   const { name } = run.problem;
   return make('tr', {},
     make('th', { scope: 'row' }, make('a', { href: `/problems/${name}` }, name)),
-    ...cells([short(run.rtol)]), ...runCells(run), ...runCells(automatic),
+    ...cells([short(run.rtol, 3)]), ...runCells(run), ...runCells(automatic),
     ...cells([digits(time(run) / time(automatic))], FIRST),
     ...cells([published?.solver ?? '', digits(published?.mescd), count(published?.f_evals)],
       { class: 'text first' }));

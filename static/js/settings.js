@@ -3,16 +3,27 @@
 import { find, findAll, make, pageData } from './dom.js';
 import { count, short } from './format.js';
 
+const USUAL_RUNGS = 12;
+const SLOW_SOLVERS = ['dopri5', 'euler', 'implicit-euler']; // compared only on request
+
 /** @type {Solver[]} */
 const solvers = pageData('solvers-data');
 const solverChoice = find('#solver', HTMLSelectElement);
 const facts = find('#facts', HTMLElement);
 const params = find('#params', HTMLElement);
-const [rtol, atol, h0, fixedStep, rtols] =
-  ['#rtol', '#atol', '#h0', '#h', '#rtols'].map((id) => find(id, HTMLInputElement));
+const [rtol, atol, h0, fixedStep, rtols, wholeLadder] =
+  ['#rtol', '#atol', '#h0', '#h', '#rtols', '#whole-ladder']
+    .map((id) => find(id, HTMLInputElement));
 
 /** @type {Problem | undefined} */
 let problem;
+
+/** A whole ladder, for every solver, makes a slow sweep and a crowded diagram. */
+export function chosenRungs() {
+  const rungs = problem?.ladder.rtols ?? [];
+  const stride = wholeLadder.checked ? 1 : 2 ** Math.ceil(Math.log2(rungs.length / USUAL_RUNGS));
+  return rungs.filter((_, i) => stride < 1 || i % stride === 0 || i === rungs.length - 1);
+}
 
 /** Shows, in the empty fields, what the problem's ladder makes of rtol. */
 function showUsualValues() {
@@ -26,8 +37,9 @@ function showUsualValues() {
   const ladder = problem?.ladder;
   atol.placeholder = usual(ladder?.atol, ladder?.atol_per_rtol) ?? 'as rtol';
   h0.placeholder = h0.disabled ? 'not used' : usual(ladder?.h0, ladder?.h0_per_rtol) ?? 'automatic';
-  const [first, last] = [ladder?.rtols[0], ladder?.rtols.at(-1)].map((end) => short(end, 3));
-  rtols.placeholder = ladder ? `${ladder.rtols.length} from ${first} to ${last}` : '';
+  const rungs = chosenRungs();
+  const [first, last] = [rungs[0], rungs.at(-1)].map((end) => short(end, 3));
+  rtols.placeholder = rungs.length ? `${rungs.length} from ${first} to ${last}` : '';
 }
 
 export function showSolver() {
@@ -110,8 +122,10 @@ export function startAfresh(next) {
 }
 
 for (const box of findAll('[data-unchosen] input', HTMLInputElement)) {
-  box.checked = !solvers.find(({ name }) => name === box.value)?.takes_fixed_step;
+  box.checked = !SLOW_SOLVERS.includes(box.value);
 }
+wholeLadder.parentElement?.removeAttribute('hidden');
+wholeLadder.addEventListener('change', showUsualValues);
 rtol.addEventListener('input', showUsualValues);
 solverChoice.addEventListener('change', () => {
   disableUnfitSolvers();

@@ -9,6 +9,7 @@ import { showError } from './stage.js';
 import { createTabs } from './tabs.js';
 
 const TYPING_PAUSE_MS = 800;
+const PROBLEM_FIELDS = ['problem', 'source', 'language'];
 const [ABOUT, PROBLEM, SOLVER] = [0, 1, 2];
 
 /** @type {Problem[]} */
@@ -26,6 +27,7 @@ let selectTab = () => {};
 let tab = ABOUT;
 let describing = new AbortController();
 let pause = 0;
+let outdated = false;
 
 function chosenBuiltin() {
   return builtins.find(({ name }) => name === problemChoice.value);
@@ -53,18 +55,23 @@ function stopDescribing() {
  */
 async function describe(withParams) {
   stopDescribing();
-  const wanted = withParams ? /^(problem$|source$|language$|params\.)/ : /^(source|language)$/;
-  const fields =
-    Object.fromEntries(Object.entries(currentFields()).filter(([name]) => wanted.test(name)));
+  const fields = Object.fromEntries(Object.entries(currentFields()).filter(([name]) =>
+    PROBLEM_FIELDS.includes(name) || (withParams && name.startsWith('params.'))));
   if (!fields.problem && !fields.source?.trim()) return showFacts('');
   const { signal } = describing;
   /** @type {(Reply & {problem: Problem}) | null} */
   const reply = await post('/describe', fields, { signal })
     .then((response) => response.json()).catch(() => null);
   if (!reply || signal.aborted) return;
+  outdated = false;
   if (fields.source) problemEditor?.mark(problemEditor.diagnosticsOf(reply));
   if (reply.error) showFacts(reply.error.message, true);
   else showProblem(reply.problem);
+}
+
+/** Resolves once the form knows the problem as it is now, and so which solvers fit. */
+export async function described() {
+  if (outdated) await describe(false);
 }
 
 function showSummary() {
@@ -86,6 +93,7 @@ async function showSource() {
 function problemChosen() {
   const builtin = chosenBuiltin();
   stopDescribing();
+  outdated = !builtin;
   startAfresh(builtin);
   showSummary();
   if (builtin) showProblem(builtin);
@@ -98,6 +106,7 @@ function problemEdited(replaced) {
   problemChoice.value = '';
   showSummary();
   stopDescribing();
+  outdated = true;
   if (replaced) startAfresh();
   pause = setTimeout(() => describe(false), replaced ? 0 : TYPING_PAUSE_MS);
 }

@@ -21,7 +21,7 @@ function tableRow({ solver, error, rtol, mescd, scd, stats }) {
   return make('tr', {},
     make('th', { scope: 'row' }, solver, ' ',
       error && make('span', { class: 'badge failure' }, 'Failed')),
-    ...cells([short(rtol), digits(mescd), digits(scd), ...counts.map(count),
+    ...cells([short(rtol, 3), digits(mescd), digits(scd), ...counts.map(count),
       seconds(stats?.cpu_seconds)]));
 }
 
@@ -32,7 +32,7 @@ function tableRow({ solver, error, rtol, mescd, scd, stats }) {
 function listRemarks(card, remarks) {
   card.hidden = !remarks.length;
   card.lastElementChild?.replaceChildren(...remarks.map(([{ solver, rtol }, message]) =>
-    make('li', {}, make('b', {}, solver), ` at rtol ${short(rtol)}: ${message}`)));
+    make('li', {}, make('b', {}, solver), ` at rtol ${short(rtol, 3)}: ${message}`)));
 }
 
 /** @param {string} title */
@@ -50,6 +50,7 @@ class SweepView {
   /** @type {'mescd' | 'scd'} */
   measure = 'mescd';
   cost = COSTS.cpu;
+  pointedAt = ''; // the solver that stands out
   /** @type {import('./zoom.js').View} */
   view = {};
   /** @type {Figure | undefined} */
@@ -91,10 +92,17 @@ class SweepView {
   addSolver(name) {
     const look = { name, pen: this.bySolver.size };
     this.bySolver.set(name, []);
-    this.legend.append(legendEntry(look, { markers: true, shown: true }, (shown) => {
+    const entry = legendEntry(look, { markers: true, shown: true }, (shown) => {
       this.hiddenSolvers[shown ? 'delete' : 'add'](name);
       this.draw(this.view);
-    }));
+    });
+    for (const type of ['pointerenter', 'pointerleave']) {
+      entry.addEventListener(type, () => {
+        this.pointedAt = type === 'pointerenter' ? name : '';
+        this.draw(this.view);
+      });
+    }
+    this.legend.append(entry);
   }
 
   /** @param {Run[]} runs */
@@ -140,6 +148,9 @@ class SweepView {
     const curves = [...this.bySolver]
       .map(([name, runs], pen) => ({ name, pen, points: runs.flatMap((run) => this.point(run)) }))
       .filter(({ name }) => !this.hiddenSolvers.has(name));
+    if (curves.some(({ name }) => name === this.pointedAt)) {
+      for (const curve of curves) Object.assign(curve, { faint: curve.name !== this.pointedAt });
+    }
     const x = { label: `correct digits (${this.measure})` };
     this.figure.draw({ x, y: { label: this.cost.label, log: true }, curves, markers: true }, view);
   }

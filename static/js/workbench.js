@@ -3,14 +3,17 @@
 import { fieldsFor } from './api.js';
 import { find } from './dom.js';
 import { enliven, run } from './result.js';
-import { chooseProblem, currentFields, setUpSources } from './sources.js';
+import { chosenRungs } from './settings.js';
+import { chooseProblem, currentFields, described, setUpSources } from './sources.js';
 import { output, showError } from './stage.js';
 import { sweep } from './sweep.js';
 
 /** @param {boolean} asSweep */
-function start(asSweep) {
-  if (asSweep) sweep(fieldsFor('sweep', currentFields())).catch(showError);
-  else run(fieldsFor('run', currentFields()));
+async function start(asSweep) {
+  if (!asSweep) return run(fieldsFor('run', currentFields()));
+  await described();
+  const fields = { rtols: chosenRungs().join(), ...currentFields() };
+  return sweep(fieldsFor('sweep', fields)).catch(showError);
 }
 
 find('#form', HTMLFormElement).addEventListener('submit', (event) => {
