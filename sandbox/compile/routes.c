@@ -37,21 +37,33 @@ static int become_tool(void *data)
     _exit(EXIT_FAILURE);
 }
 
-static bool run_tool(const struct build *build, const char *const *command)
+/* -1, with a failure, if it did not start. */
+static pid_t start_tool(const struct build *build, const char *const *command)
 {
     _Alignas(16) static char stack[64 << 10];
     struct launch launch = {build, command, getpid(), 0};
-    int status = 0;
     pid_t tool =
         clone(become_tool, stack + sizeof stack, CLONE_VM | CLONE_VFORK | SIGCHLD, &launch);
+    if (tool > 0 && !launch.error_number)
+        return tool;
+    fail(build->failure, FAIL_INTERNAL, "The compiler's %s could not be started: %s.",
+         basename(command[0]), strerror(tool < 0 ? errno : launch.error_number));
+    return -1;
+}
+
+static bool tool_succeeds(const struct build *build, pid_t tool)
+{
+    int status = 0;
     if (tool < 0 || waitpid(tool, &status, 0) < 0)
-        launch.error_number = errno;
-    if (launch.error_number)
-        return fail(build->failure, FAIL_INTERNAL, "The compiler's %s could not be started: %s.",
-                    basename(command[0]), strerror(launch.error_number));
+        return false;
     if (WIFSIGNALED(status))
         build->failure->code = WTERMSIG(status) == SIGKILL ? FAIL_TIME_LIMIT : FAIL_CRASHED;
     return status == 0;
+}
+
+static bool run_tool(const struct build *build, const char *const *command)
+{
+    return tool_succeeds(build, start_tool(build, command));
 }
 
 static void log_message(void *data, const char *message)
@@ -60,7 +72,7 @@ static void log_message(void *data, const char *message)
 }
 
 /* The process ends soon, so the compiler's state is not freed. */
-static bool run_libtcc(const struct build *build, const char *file_name)
+static TCCState *prepare_tcc(const struct build *build)
 {
     TCCState *tcc = tcc_new();
     tcc_set_error_func(tcc, (void *)build, log_message);
@@ -70,20 +82,34 @@ static bool run_libtcc(const struct build *build, const char *file_name)
     tcc_add_sysinclude_path(tcc, TCC_FOLDER "/include");
     tcc_add_sysinclude_path(tcc, "/usr/include/" MULTIARCH);
     tcc_add_sysinclude_path(tcc, "/usr/include");
-    return tcc_set_output_type(tcc, TCC_OUTPUT_DLL) == 0 && tcc_add_file(tcc, file_name) == 0 &&
-           tcc_add_file(tcc, TCC_FOLDER "/libtcc1.a") == 0 && tcc_output_file(tcc, IMAGE_FILE) == 0;
+    tcc_set_output_type(tcc, TCC_OUTPUT_DLL);
+    return tcc;
+}
+
+static bool finish_with_tcc(TCCState *tcc, const char *file_name)
+{
+    return tcc_add_file(tcc, file_name) == 0 && tcc_add_file(tcc, TCC_FOLDER "/libtcc1.a") == 0 &&
+           tcc_output_file(tcc, IMAGE_FILE) == 0;
 }
 
 bool build_with_tcc(const struct build *build)
 {
+    if (build->language == LANGUAGE_C)
+        return jail_seal_compiler(build->jail, build->failure) &&
+               finish_with_tcc(prepare_tcc(build), build->file_name);
+
     /* As in gfortran, REAL stays single precision (-R, -r) and a backslash is a character. */
     const char *const f2c[] = {F2C, "-A", "-R", "-r", "-!bs", "-T.", build->file_name, NULL};
-    bool translated = build->language == LANGUAGE_C || run_tool(build, f2c);
+    pid_t translator = start_tool(build, f2c);
+    if (!jail_seal_compiler(build->jail, build->failure))
+        return false;
+    /* While f2c works, an empty file brings tcc's tables into memory. */
+    TCCState *tcc = prepare_tcc(build);
+    tcc_compile_string(tcc, "");
     char c_name[32];
     snprintf(c_name, sizeof c_name, "%.*s.c", (int)strcspn(build->file_name, "."),
              build->file_name);
-    return jail_seal_compiler(build->jail, build->failure) && translated &&
-           run_libtcc(build, c_name);
+    return tool_succeeds(build, translator) && finish_with_tcc(tcc, c_name);
 }
 
 /* Old code indexes past declared bounds and puns types, which must not license the optimizer. */

@@ -50,14 +50,26 @@ static const int harmless_calls[] = {SCMP_SYS(read),
 static const int declined_calls[] = {SCMP_SYS(ioctl), SCMP_SYS(madvise), SCMP_SYS(sched_yield)};
 
 /* Files, which Landlock or the mount namespace restrict, and the start of a program. */
-static const int compiler_calls[] = {
-    SCMP_SYS(open),       SCMP_SYS(openat),          SCMP_SYS(stat),
-    SCMP_SYS(lstat),      SCMP_SYS(newfstatat),      SCMP_SYS(access),
-    SCMP_SYS(faccessat),  SCMP_SYS(faccessat2),      SCMP_SYS(getcwd),
-    SCMP_SYS(unlink),     SCMP_SYS(unlinkat),        SCMP_SYS(rename),
-    SCMP_SYS(renameat),   SCMP_SYS(madvise),         SCMP_SYS(execve),
-    SCMP_SYS(arch_prctl), SCMP_SYS(set_tid_address), SCMP_SYS(sigaltstack),
-    SCMP_SYS(umask)};
+static const int compiler_calls[] = {SCMP_SYS(open),
+                                     SCMP_SYS(openat),
+                                     SCMP_SYS(stat),
+                                     SCMP_SYS(lstat),
+                                     SCMP_SYS(newfstatat),
+                                     SCMP_SYS(access),
+                                     SCMP_SYS(faccessat),
+                                     SCMP_SYS(faccessat2),
+                                     SCMP_SYS(getcwd),
+                                     SCMP_SYS(unlink),
+                                     SCMP_SYS(unlinkat),
+                                     SCMP_SYS(rename),
+                                     SCMP_SYS(renameat),
+                                     SCMP_SYS(madvise),
+                                     SCMP_SYS(execve),
+                                     SCMP_SYS(arch_prctl),
+                                     SCMP_SYS(set_tid_address),
+                                     SCMP_SYS(sigaltstack),
+                                     SCMP_SYS(umask),
+                                     SCMP_SYS(wait4)};
 
 static bool add_calls(scmp_filter_ctx context, uint32_t action, const int *calls, size_t count)
 {

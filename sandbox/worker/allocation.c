@@ -1,6 +1,6 @@
 #include "sandbox/worker/allocation.h"
 
-#include <stddef.h>
+#include <malloc.h>
 
 // NOLINTBEGIN(bugprone-reserved-identifier): names of the C library and the linker
 void *__libc_malloc(size_t size);
@@ -11,6 +11,13 @@ extern const char __executable_start[], etext[];
 
 static void (*on_failure)(void);
 static bool has_failed;
+
+void allocation_tune(void)
+{
+    mallopt(M_TOP_PAD, 0);
+    mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    mallopt(M_TRIM_THRESHOLD, 16 << 20);
+}
 
 void allocation_watch(void (*handler)(void))
 {

@@ -5,6 +5,7 @@
 #include "sandbox/worker/trial.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -62,6 +63,7 @@ int main(int argc, char **argv)
     }
     run_prepare();
     struct greeting greeting = try_jail(&jail);
+    malloc_trim(0); /* see allocation_tune */
     if (!supervise_prepare() || !tell_server(&greeting, sizeof greeting) || !greeting.can_run)
         return EXIT_FAILURE;
 
