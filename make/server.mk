@@ -16,3 +16,7 @@ programs: $(BUILD)/ivplab
 $(BUILD)/ivplab: $(BUILD)/obj/server/main.o $(SERVER)
 	@echo "  LINK  $@"
 	@$(CC) $(LDFLAGS) $^ $(SERVER_LIBS) -o $@
+
+SERVER_TESTS := $(BUILD)/tests/request_test $(BUILD)/tests/formats_test
+$(SERVER_TESTS): $(BUILD)/libserver.a
+$(SERVER_TESTS): LDLIBS += -lglib-2.0

@@ -41,8 +41,12 @@ static int execute(struct invocation *invocation, char **arguments)
         help_print(invocation->command);
         return EXIT_SUCCESS;
     }
-    if (!invocation->command->serves)
+    if (!invocation->command->serves) {
         invocation->settings.pool.workers = 1;
+        /* Here --max-steps is the run's own field, and nobody else's limit stands above it. */
+        if (fields_get(&request->fields, "max_steps"))
+            invocation->settings.max_steps = G_MAXINT;
+    }
     struct service service;
     if (!read || !service_start(&service, &invocation->settings, &request->failure))
         return command_print(invocation, error_json(request));

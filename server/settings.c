@@ -37,7 +37,7 @@ const struct flag setting_flags[] = {
     {COUNT("compile-memory-mb", pool.limits.compile_memory_mb, 1e7), "Memory of a compilation"},
     {COUNT("max-equations", pool.limits.max_equations, 1e8), "Equations of a problem"},
     {COUNT("max-restarts", pool.limits.max_restarts, 1e8), "Discontinuities of a problem"},
-    {COUNT("step-limit", max_steps, 2e9), "Steps of a run: max_steps at most"},
+    {SERVE_COUNT("max-steps", max_steps, 2e9), "Steps of a run"},
     {COUNT("max-output-bytes", pool.limits.max_output_bytes, 1 << 24), "Printing that is kept"},
     {"max-plot-points", FLAG_COUNT, false, AT(max_plot_points), 16, 1e5, "N",
      "Points in a plotted series"},

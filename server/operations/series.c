@@ -5,12 +5,10 @@
 #include "server/library/tolerances.h"
 #include "solvers/solver_info.h"
 
-#include <string.h>
-
-/* A curve is given up once this many runs in a row have met a limit, at this cost together.
+/* A curve is given up once this many runs in a row have met a limit, and dearly.
  * Otherwise an explicit solver on a stiff problem would take the whole budget. */
 enum { HOPELESS_FAILURES = 2 };
-static const double HOPELESS_SECONDS = 2;
+static const double DEAR_SECONDS = 0.5;
 
 bool series_read_rtols(struct series *series, struct number_list *rtols)
 {
@@ -73,18 +71,13 @@ static json_t *out_of_time(struct series *series)
     return cut_off(series, &why);
 }
 
-static bool is_hopeless(const struct curve *curve)
-{
-    return curve->limit_failures >= HOPELESS_FAILURES && curve->wasted_seconds >= HOPELESS_SECONDS;
-}
-
 static void note_outcome(struct curve *curve, const struct job_reply *reply)
 {
     enum failure_code code = reply->result.failure.code;
-    bool limited = code == FAIL_TIME_LIMIT || code == FAIL_MAX_STEPS;
+    bool dear =
+        code == FAIL_TIME_LIMIT || (code == FAIL_MAX_STEPS && reply->cpu_seconds > DEAR_SECONDS);
     curve->limit = code;
-    curve->limit_failures = limited ? curve->limit_failures + 1 : 0;
-    curve->wasted_seconds = limited ? curve->wasted_seconds + reply->cpu_seconds : 0;
+    curve->limit_failures = dear ? curve->limit_failures + 1 : 0;
 }
 
 static json_t *point_json(const struct job *job, const struct curve *curve, struct job_reply *reply)
@@ -127,6 +120,8 @@ static json_t *make_run(struct series *series, const struct job *job, struct cur
         cut_off(series, &result->failure);
     } else if (code == FAIL_TIME_LIMIT && job->cpu_seconds < series->run_seconds) {
         out_of_time(series);
+    } else if (!series->done && result->status == RUN_ERROR && code != FAIL_UNSUPPORTED_SOLVER) {
+        series->refusal = outcome_json(&reply);
     } else {
         note_outcome(curve, &reply);
         series->fewer_repeats += !code && result->repeats < job->options.repeats;
@@ -150,8 +145,9 @@ json_t *series_next(struct series *series)
 
     const struct point *point = &series->points[series->done];
     struct job job = job_of(series, point);
-    json_t *run = is_hopeless(point->curve) ? skipped_run(&job, point->curve)
-                                            : make_run(series, &job, point->curve);
+    json_t *run = point->curve->limit_failures >= HOPELESS_FAILURES
+                      ? skipped_run(&job, point->curve)
+                      : make_run(series, &job, point->curve);
     series->done += run != NULL;
     return run;
 }
@@ -162,18 +158,15 @@ json_t *series_open(struct series *series, struct call *call, enum operation ope
     json_t *error = operation == OP_SWEEP ? sweep_plan(series) : scorecard_plan(series);
     if (error)
         return error;
-    json_t *first = series_next(series);
-    if (!first && series->end.code != FAIL_TIME_LIMIT) {
-        call->request.failure = series->end;
-        return error_json(&call->request);
+    series->first = series_next(series);
+    if (series->refusal) {
+        result_add_warnings(series->refusal, &call->request.warnings);
+        return g_steal_pointer(&series->refusal);
     }
-    if (result_has_status(first, "error") &&
-        strcmp(text_at(first, "error.code"), failure_code_name(FAIL_UNSUPPORTED_SOLVER)) != 0) {
-        result_add_warnings(first, &call->request.warnings);
-        return first;
-    }
-    series->first = first;
-    return NULL;
+    if (series->first || series->end.code == FAIL_TIME_LIMIT)
+        return NULL;
+    call->request.failure = series->end;
+    return error_json(&call->request);
 }
 
 static json_t *timing_json(const struct series *series)

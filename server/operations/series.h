@@ -12,7 +12,6 @@ struct curve {
     const char *role; /* in a scorecard; else null */
 
     int limit_failures; /* the latest runs in a row that a limit ended */
-    double wasted_seconds;
     enum failure_code limit;
 };
 
@@ -31,7 +30,8 @@ struct series {
     double budget_seconds, run_seconds, spent_seconds;
     json_t *problem; /* of a sweep */
 
-    json_t *first; /* made by series_open, and not yet handed out */
+    json_t *first;   /* made by series_open, and not yet handed out */
+    json_t *refusal; /* in its place, if that run could not start */
     int fewer_repeats;
     struct failure end; /* why it was cut off, if it was */
 };

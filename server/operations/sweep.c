@@ -54,7 +54,9 @@ static bool choose_solvers(struct series *series, struct curves *curves)
             return false;
     if (names.count)
         return true;
-    if (uploaded || fields_get(&request->fields, "solver"))
+    /* A form always names a solver for its single run, and auto there is no choice. */
+    bool unchosen = request->fields.from_form && g_str_equal(series->job.options.solver, "auto");
+    if (uploaded || (fields_get(&request->fields, "solver") && !unchosen))
         return add_named(request, curves, series->job.options.solver, "solver");
 
     struct failure unfit;
@@ -86,7 +88,7 @@ static void estimate_reference(struct series *series)
     job.solver = (struct source){0};
     job.options.repeats = 1;
     job.options.h = NAN;
-    job.options.max_steps = call->service->settings.max_steps;
+    job.options.max_steps = MIN(call->service->settings.max_steps, solve_defaults().max_steps);
     job.cpu_seconds = fmin(series->run_seconds, series->budget_seconds / 2);
     struct job_reply reply;
     pool_run(call->service->pool, &job, call->ticket, &call->request.arena, &reply);
