@@ -7,6 +7,8 @@
 #define GUARD "__ivp_fixed("
 #define DEFINITION "#define " GUARD "n) ((n) + 0 * sizeof(struct { int b : 1 + !(n); }))\n#line 1\n"
 
+#define REFUSAL "\n\n#line 0\n#error __attribute__ is a feature of gcc\n"
+
 enum { MAX_ADDRESSED = 256 };
 
 /* A word or one other character. The length is 0 at the end of the text. */
@@ -146,14 +148,16 @@ struct source add_tcc_guards(const struct source *source, struct arena *arena)
     struct names addressed;
     find_addressed(source->text, &addressed);
     /* A guard needs at least the three characters of `[n]`. */
-    size_t room = sizeof DEFINITION + source->size + source->size / 3 * sizeof GUARD;
+    size_t room =
+        sizeof DEFINITION + sizeof REFUSAL + source->size + source->size / 3 * sizeof GUARD;
     char *text = arena_alloc(arena, room, 1);
     struct rewrite rewrite = {source->text, stpcpy(text, DEFINITION)};
 
-    bool in_typedef = false;
+    bool in_typedef = false, has_attribute = false;
     struct token previous = {source->text, 0};
     for (struct token token; (token = after(previous)).length; previous = token) {
         in_typedef = is(token, "typedef") || (in_typedef && !is(token, ";"));
+        has_attribute = has_attribute || is(token, "__attribute__");
         struct token next = after_pointer_declarator(token);
         if (is_name(token) && is(after(token), "[") && has_name(&addressed, token))
             next = after(token);
@@ -163,6 +167,6 @@ struct source add_tcc_guards(const struct source *source, struct arena *arena)
         else if (is(token, "abs") && is(after(token), "(") && !is_name(previous))
             token = enclose(&rewrite, after(token), "0 | (");
     }
-    insert(&rewrite, source->text + source->size, "");
+    insert(&rewrite, source->text + source->size, has_attribute ? REFUSAL : "");
     return (struct source){text, rewrite.output - text, LANGUAGE_C};
 }

@@ -30,9 +30,12 @@ def test_a_file_is_compiled_once_and_gives_the_same_digits(server, compiler):
     assert first["y"] == second["y"] and first["warnings"] == []
 
 
-def test_every_built_in_problem_is_fit_for_tcc(server):
+def test_tcc_agrees_with_gcc_on_every_built_in_problem(server):
+    fields = {"solver": "radau5", "max_steps": 5, "plot": "none"}
     for path in sorted((ROOT / "problems/builtin").glob("*.c")):
-        result = server.run(source=path.read_text(), max_steps=1, plot="none")
+        result = server.run(source=path.read_text(), **fields)
+        built_in = server.run(problem=path.stem, **fields)
+        assert result["y"] == pytest.approx(built_in["y"], rel=1e-6, abs=1e-9), path.name
         assert result["status"] != "error", (path.name, result["error"])
         assert not [code for code in warning_codes(result) if "compiler" in code], path.name
 
@@ -125,11 +128,12 @@ end"""
 @pytest.mark.parametrize("source", [
     c_problem("f[0] = creal(I * I * y[0]);", "#include <complex.h>"),
     c_problem("f[0] *= least < 0;", "static double least = -INFINITY;"),
+    c_problem("f[0] *= k;", "int k; __attribute__((constructor)) void set(void) { k = 1; }"),
     fortran_problem("f = -y", "intent(in) :: t"),
     fortran_problem("f(1) = -y(1)*erf(1d1 + t)*derf(1d1)"),
     "module rates\n  real(8) :: k = 1\nend module\n" + fortran_problem("f = -k*y").replace(
         "\n     +", "").replace("      ", "").replace("rpar, ipar)", "rpar, ipar)\nuse rates"),
-], ids=["complex", "infinity", "intent", "erf", "free form"])
+], ids=["complex", "infinity", "constructor", "intent", "erf", "free form"])
 def test_what_tcc_or_f2c_cannot_take_goes_to_gcc(server, source):
     for _ in "compiled", "cached":
         result = server.run(source=source)
