@@ -19,10 +19,10 @@ static double least_step(double t)
 
 double step_target(const struct integration *run, double *h)
 {
-    double least = least_step(run->t), left = run->tend - run->t;
+    double least = least_step(run->t), end = lesser(run->next_landing, run->tend);
     double size = greater(lesser(*h, run->hmax), least);
-    double reach = lesser(size * (1 + STRETCH), run->hmax) + 2 * least_step(run->tend);
-    double t_new = reach >= left ? run->tend : run->t + size;
+    double reach = lesser(size * (1 + STRETCH), run->hmax) + 2 * least_step(end);
+    double t_new = reach >= end - run->t ? end : run->t + size;
     *h = t_new - run->t;
     return t_new;
 }

@@ -61,6 +61,7 @@ struct integration {
     const struct run_plan *plan;
     struct observer *observer; /* null unless needs_dense */
     struct trail *trail;
+    double next_landing; /* a time before tend at which a step must end; else infinite */
     bool starting_over;
     int event_index; /* not 0 once an event has stopped the method */
 };

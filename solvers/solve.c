@@ -14,6 +14,11 @@ static const double MOST_DIGITS_LOST = 5, MOST_DIGITS_LOST_BY_EULER = 2;
 /* Some published references have little more, so a score above this proves no fault. */
 static const double DIGITS_OF_ANY_REFERENCE = 5;
 
+static bool is_euler(const struct run_plan *plan)
+{
+    return plan->solver && plan->solver->takes_fixed_step;
+}
+
 static void name_solver(const struct run_plan *plan, struct solve_result *result)
 {
     snprintf(result->solver, sizeof result->solver, "%s",
@@ -93,6 +98,28 @@ static const struct integration *integrate_checked(struct run_plan *plan)
     return run;
 }
 
+/* On a stiff problem an implicit method may take steps far too long for its dense output. So the
+ * values for t_out come from a second run, whose steps end at those times. */
+static void sharpen_output(const struct run_plan *plan, struct solve_result *result)
+{
+    struct output *output = &result->output;
+    if (!output->count || !result->stats.lu || !plan->solver || is_euler(plan))
+        return;
+    for (int i = 0; i < plan->n; i++)
+        if (plan->true_index[i] > 1) /* where a short step does more harm than good */
+            return;
+    struct arena *arena = child_arena(plan->arena);
+    struct run_plan landing = plan_variant(plan, NULL, arena);
+    landing.lands_on_output = true;
+    landing.options.t_out = output->t;
+    landing.options.t_out_count = output->count;
+    struct output sharp = observer_output(execute(&landing)->observer);
+    for (size_t k = 0; sharp.count == output->count && k < (size_t)sharp.count; k++)
+        if (output->t[k] != result->t)
+            memcpy(output->y + k * plan->n, sharp.y + k * plan->n, plan->n * sizeof(double));
+    arena_release(arena);
+}
+
 static void repeat_for_time(const struct run_plan *plan, struct solve_result *result)
 {
     double first = result->stats.cpu_seconds, total = first, fastest = first, slowest = first;
@@ -113,11 +140,6 @@ static void repeat_for_time(const struct run_plan *plan, struct solve_result *re
     result->repeats = count;
     result->stats.cpu_seconds =
         count >= 3 ? (total - fastest - slowest) / (count - 2) : total / count;
-}
-
-static bool is_euler(const struct run_plan *plan)
-{
-    return plan->solver && plan->solver->takes_fixed_step;
 }
 
 /* `trusted` is the number of digits up to which the truth can be relied on. */
@@ -183,6 +205,7 @@ static void solve_once(struct run_plan *plan, struct solve_result *result)
         check_negative_values(run);
     if (result->status != RUN_OK)
         return;
+    sharpen_output(plan, result);
     repeat_for_time(plan, result);
     assess(run, result);
 }

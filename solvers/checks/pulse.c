@@ -135,36 +135,50 @@ static double gap_between(const struct run_plan *plan, const double *a, const do
     return gap;
 }
 
-static struct output solve_at(struct run_plan plan, struct scan *scan)
+struct trial {
+    struct output output; /* at the suspects' times */
+    const double *y_end;
+};
+
+static struct trial solve_at(struct run_plan plan, struct scan *scan)
 {
     plan.options.t_out = scan->times;
     plan.options.t_out_count = TIMES_PER_SUSPECT * scan->count;
-    return observer_output(execute(&plan)->observer);
+    const struct integration *run = execute(&plan);
+    return (struct trial){observer_output(run->observer), run->failure.code ? NULL : run->y};
+}
+
+static double *row_at(const struct scan *scan, struct output output, int suspect, int time)
+{
+    return output.y + (size_t)(suspect * TIMES_PER_SUSPECT + time) * scan->plan->n;
 }
 
 /* A feature may be there only because y was held still, as where y tracks a moving front. */
-static bool lies_on_solution(struct scan *scan, struct output coarse, int k)
+static bool lies_on_solution(struct scan *scan, struct output fine, int k)
 {
-    int n = scan->plan->n, i = scan->suspects[k].component;
+    int i = scan->suspects[k].component;
     for (int j = 0; j < 3; j++) {
-        size_t row = k * TIMES_PER_SUSPECT + BEFORE_PEAK + j;
-        struct state at = {coarse.t[row], coarse.y + row * n, scan->at.yp};
+        struct state at = {scan->times[k * TIMES_PER_SUSPECT + BEFORE_PEAK + j],
+                           row_at(scan, fine, k, BEFORE_PEAK + j), scan->at.yp};
         if (!inspector_function(scan->inspector, &at, scan->f[j]))
             return true;
     }
-    return fabs(scan->f[0][i] - 2 * scan->f[1][i] + scan->f[2][i]) > 1e-3 * scan->suspects[k].bend;
+    return fabs(scan->f[0][i] - 2 * scan->f[1][i] + scan->f[2][i]) > 0.01 * scan->suspects[k].bend;
 }
 
-static bool runs_part(const struct run_plan *plan, struct output coarse, struct output fine, int k)
+/* Within a long step the dense output alone can part from the solution, though only gradually. */
+static bool was_missed(struct scan *scan, struct trial coarse, struct trial fine, int k)
 {
-    double before = 0, after = 0;
+    double gaps[TIMES_PER_SUSPECT], widest = 0;
     for (int j = 0; j < TIMES_PER_SUSPECT; j++) {
-        size_t row = (size_t)(k * TIMES_PER_SUSPECT + j) * plan->n;
-        double gap = gap_between(plan, coarse.y + row, fine.y + row);
-        before = j == STEP_START ? gap : before;
-        after = fmax(after, gap);
+        gaps[j] = gap_between(scan->plan, row_at(scan, coarse.output, k, j),
+                              row_at(scan, fine.output, k, j));
+        widest = fmax(widest, gaps[j]);
     }
-    return after > 30 * fmax(before, 1);
+    double ordinary = 30 * fmax(gaps[STEP_START], 1);
+    bool lasting = !fine.y_end || gap_between(scan->plan, coarse.y_end, fine.y_end) > ordinary;
+    bool sudden = fabs(gaps[AFTER_PEAK] - gaps[BEFORE_PEAK]) > fmax(0.7 * widest, 10 * ordinary);
+    return widest > ordinary && (lasting || sudden || lies_on_solution(scan, fine.output, k));
 }
 
 /* The time of the first suspect that proves to matter; NAN if none does. */
@@ -174,17 +188,12 @@ static double confirm(struct scan *scan, struct arena *arena)
     struct run_plan careful = plan_variant(plan, plan_takes_hmax(plan) ? NULL : "radau5", arena);
     careful.options.hmax = scan->width;
     careful.options.max_steps += scan->samples;
-    struct output coarse = solve_at(plan_variant(plan, NULL, arena), scan), fine = {0};
-    bool solved = false;
-    for (int k = 0; k < coarse.count / TIMES_PER_SUSPECT; k++) {
-        if (!lies_on_solution(scan, coarse, k))
-            continue;
-        if (!solved)
-            fine = solve_at(careful, scan);
-        solved = true;
-        if (k < fine.count / TIMES_PER_SUSPECT && runs_part(plan, coarse, fine, k))
+    struct trial coarse = solve_at(plan_variant(plan, NULL, arena), scan);
+    struct trial fine = solve_at(careful, scan);
+    int reached = fine.output.count < coarse.output.count ? fine.output.count : coarse.output.count;
+    for (int k = 0; coarse.y_end && k < reached / TIMES_PER_SUSPECT; k++)
+        if (was_missed(scan, coarse, fine, k))
             return scan->times[k * TIMES_PER_SUSPECT + PEAK];
-    }
     return NAN;
 }
 

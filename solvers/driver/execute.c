@@ -19,6 +19,7 @@ void execute_rewind(struct integration *run)
     memcpy(run->yp, plan->yp0, run->n * sizeof *run->yp);
     run->failure = (struct failure){0};
     run->event_index = 0;
+    run->next_landing = INFINITY;
     *run->trail = (struct trail){.origin = start,
                                  .cells_per_time = isfinite(cells_per_time) ? cells_per_time : 0};
     trail_mark(run->trail, start);

@@ -64,6 +64,17 @@ static void serve_times(struct observer *observer, const struct step_view *step,
     }
 }
 
+/* A time that is all but reached is left to the dense output, which is accurate there. */
+static void aim(const struct observer *observer, struct integration *run, double last_h)
+{
+    if (!observer->plan->lands_on_output)
+        return;
+    int k = observer->times_reached;
+    while (k < observer->time_count && observer->times[k].t - run->t < 1e-4 * last_h)
+        k++;
+    run->next_landing = k < observer->time_count ? observer->times[k].t : INFINITY;
+}
+
 void observer_rewind(struct observer *observer, struct integration *run)
 {
     memcpy(observer->y_old, run->y, run->n * sizeof(double));
@@ -73,6 +84,7 @@ void observer_rewind(struct observer *observer, struct integration *run)
         observer->plan->def.type == IVP_ODE && solver && !solver->takes_fixed_step;
     serve_times(observer, &(struct step_view){.n = run->n, .t_new = run->t, .y_new = run->y},
                 run->t);
+    aim(observer, run, 0);
     if (observer->plotter)
         plotter_rewind(observer->plotter);
     if (observer->events)
@@ -105,6 +117,7 @@ bool observer_step(struct observer *observer, struct integration *run, double t_
     memcpy(run->y, observer->y_old, run->n * sizeof(double));
     run->t = event.t;
     run->event_index = event.index;
+    aim(observer, run, t_new - step.t_old);
     return searched && !event.index;
 }
 

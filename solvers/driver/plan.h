@@ -19,6 +19,8 @@ struct run_plan {
     double *rtol, *atol; /* what the method is given */
     double *mescd_floor; /* atol / rtol after the problem's own rule */
 
+    bool lands_on_output; /* steps end at the times of t_out */
+
     double *y0, *yp0; /* yp0 in the system's time */
     bool yp0_given;
 

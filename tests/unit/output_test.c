@@ -110,6 +110,24 @@ static void output_times_come_in_the_order_asked_for(void **state)
     }
 }
 
+EQUATIONS(stiff_sine, f[0] = cos(t) + 1e7 * (sin(t) - y[0]))
+
+static void output_times_are_accurate_within_the_long_steps_of_a_stiff_problem(void **state)
+{
+    struct small_problem p = {.neqn = 1, .tend = 10, .feval = stiff_sine};
+    double times[] = {0.3, 1.7, 1.7 + 1e-15, 2.9, 4.4, 6.1, 7.3, 8.8, 9.9};
+    FOR_EACH_SOLVER (solver, &p) {
+        struct solve_options options = options_for(solver->name, 1e-7);
+        options.t_out = times;
+        options.t_out_count = COUNT(times);
+        options.max_steps = 5000;
+        const struct solve_result *result = solve_small(&p, options);
+        assert_true(result->status == RUN_OK || solver->takes_fixed_step || !result->stats.lu);
+        for (int k = 0; result->status == RUN_OK && k < COUNT(times); k++)
+            assert_near(result->output.y[k], sin(times[k]), 2e-6);
+    }
+}
+
 /* The first starts at zero, and the third changes sign just before the second. */
 EVENTS(three_events, g[0] = y[1], g[1] = y[0] + 0.501, g[2] = -0.5 - y[0])
 
@@ -203,6 +221,7 @@ int main(void)
         cmocka_unit_test(thinning_keeps_peaks_among_millions_of_points),
         cmocka_unit_test(any_number_of_plot_points_is_kept_to),
         cmocka_unit_test(output_times_come_in_the_order_asked_for),
+        cmocka_unit_test(output_times_are_accurate_within_the_long_steps_of_a_stiff_problem),
         cmocka_unit_test(the_earliest_event_ends_the_run),
         cmocka_unit_test(events_within_one_step_and_faulty_ones),
         cmocka_unit_test(flowsat_stops_at_saturation),
