@@ -23,6 +23,9 @@ enum { STEP_START, BEFORE_PEAK, PEAK, AFTER_PEAK, WELL_AFTER_PEAK, STEP_END, TIM
 struct suspect {
     int component;
     double bend; /* its largest second difference */
+    /* A corner, or the tail of what the solver met at an end of the step, matters only if it
+     * changes the final values. */
+    bool is_slight;
 };
 
 static const double MOST_SECONDS = 0.5;
@@ -35,8 +38,8 @@ struct scan {
     struct state at;
     int samples;
     double width;
-    double *f[3]; /* the latest three samples */
-    double *total, *peak;
+    double *f[3];               /* the latest three samples */
+    double *total, *net, *peak; /* of the second differences: sizes, signed values, the largest */
     int *peak_at;
 
     int count;
@@ -76,7 +79,9 @@ static bool has_step_end(const struct scan *scan, int sample)
 static void add_differences(struct scan *scan, int sample)
 {
     for (int i = 0; i < scan->plan->n; i++) {
-        double middle = scan->f[1][i], bend = fabs(scan->f[0][i] - 2 * middle + scan->f[2][i]);
+        double middle = scan->f[1][i], second = scan->f[0][i] - 2 * middle + scan->f[2][i];
+        double bend = fabs(second);
+        scan->net[i] += second;
         scan->total[i] += bend + 1e-12 * fabs(middle);
         if (bend > scan->peak[i]) {
             scan->peak[i] = bend;
@@ -90,6 +95,7 @@ static void scan_gap(struct scan *scan, int first, int end)
 {
     size_t bytes = scan->plan->n * sizeof(double);
     memset(scan->total, 0, bytes);
+    memset(scan->net, 0, bytes);
     memset(scan->peak, 0, bytes);
     int known = 0, last_change = -SHORTEST_GAP;
     for (int sample = first; sample < end && !*scan->run->interrupt; sample++) {
@@ -109,7 +115,9 @@ static void scan_gap(struct scan *scan, int first, int end)
             const double samples[] = {first, peak - 1, peak, peak + 1, fmin(peak + 3, end), end};
             for (int j = 0; j < TIMES_PER_SUSPECT; j++)
                 times[j] = time_of(scan, samples[j]);
-            scan->suspects[scan->count++] = (struct suspect){i, scan->peak[i]};
+            bool is_slight =
+                peak < first + 2 || peak > end - 2 || fabs(scan->net[i]) > 0.5 * scan->total[i];
+            scan->suspects[scan->count++] = (struct suspect){i, scan->peak[i], is_slight};
             return;
         }
 }
@@ -178,7 +186,9 @@ static bool was_missed(struct scan *scan, struct trial coarse, struct trial fine
     double ordinary = 30 * fmax(gaps[STEP_START], 1);
     bool lasting = !fine.y_end || gap_between(scan->plan, coarse.y_end, fine.y_end) > ordinary;
     bool sudden = fabs(gaps[AFTER_PEAK] - gaps[BEFORE_PEAK]) > fmax(0.7 * widest, 10 * ordinary);
-    return widest > ordinary && (lasting || sudden || lies_on_solution(scan, fine.output, k));
+    if (widest <= ordinary || lasting || scan->suspects[k].is_slight)
+        return widest > ordinary && lasting;
+    return sudden || lies_on_solution(scan, fine.output, k);
 }
 
 /* The time of the first suspect that proves to matter; NAN if none does. */
@@ -211,6 +221,7 @@ struct missed_pulse find_missed_pulse(const struct integration *run)
     for (int k = 0; k < 3; k++)
         scan.f[k] = inspector_vector(scan.inspector);
     scan.total = inspector_vector(scan.inspector);
+    scan.net = inspector_vector(scan.inspector);
     scan.peak = inspector_vector(scan.inspector);
     /* A component that has come to rest at zero would hide a pulse in a rate that multiplies it. */
     for (int i = 0; i < plan->n; i++)

@@ -87,7 +87,7 @@ static void trace(struct plotter *plotter, const struct step_view *step,
                   const struct plot_point *end, int halvings)
 {
     double t = plotter->last.t + 0.5 * (end->t - plotter->last.t);
-    struct plot_point middle;
+    struct plot_point middle = {0};
     if (halvings > 0 && t > plotter->last.t && t < end->t &&
         pick(plotter, t, step_solution(step, t), &middle) && bends(plotter, &middle, end)) {
         trace(plotter, step, &middle, halvings - 1);
@@ -110,7 +110,7 @@ void plotter_step(struct plotter *plotter, const struct step_view *step, double 
             piece = lesser(piece, (LOG_PIECE - 1) * (t - plotter->start));
         bool is_last = !smooth || pieces == MOST_PIECES || t + 1.3 * piece >= t_stop;
         t = is_last || t + piece == t ? t_stop : t + piece;
-        struct plot_point end;
+        struct plot_point end = {0};
         if (pick(plotter, t, step_solution(step, t), &end))
             trace(plotter, step, &end, smooth ? MOST_HALVINGS : 0);
     }

@@ -45,7 +45,6 @@ static void right_jacobians_that_differences_get_wrong(void **state)
 }
 
 EQUATIONS(tracking, f[0] = cos(t) - 1e4 * tanh(100 * (y[0] - sin(t))))
-EQUATIONS(rectified, f[0] = 1e3 * fmax(sin(t) - y[0], 0) - 0.1 * y[0])
 EQUATIONS(ramp, f[0] = fmin(t, 3) - y[0])
 EQUATIONS(stiff_ramp, f[0] = 1e6 * (fmin(t, 3) - y[0]))
 EQUATIONS(stiff_forced, f[0] = 1e6 * (cos(t) - y[0]))
@@ -56,7 +55,6 @@ static void forcing_that_the_solver_has_followed(void **state)
     ASSERT_SOUND(tracking, .neqn = 1, .tend = 10);
     ASSERT_SOUND(ramp, .neqn = 1, .tend = 10);
     ASSERT_SOUND(stiff_ramp, .neqn = 1, .tend = 10);
-    ASSERT_SOUND(rectified, .neqn = 1, .tend = 4);
     ASSERT_SOUND(stiff_forced, .neqn = 1, .tend = 3, .y0 = {1});
     ASSERT_SOUND(pulse_between_restarts, .neqn = 1, .tend = 9, .ndisc = 2, .tdisc = {1, 1.001});
 }

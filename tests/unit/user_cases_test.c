@@ -11,10 +11,12 @@ static void assert_solution(const struct solve_result *result, const double *exp
 {
     assert_solved(result);
     double tolerance = strstr(result->solver, "euler") ? 3e-2 : 2e-4;
+    /* NOLINTBEGIN(clang-analyzer-core.UndefinedBinaryOperatorResult): expected has neqn values */
     for (int i = 0; i < result->neqn; i++)
         if (!(fabs(result->y[i] - expected[i]) <= tolerance * (fabs(expected[i]) + 0.01)))
             fail_msg("%s gives y(%d) = %.12g for %.12g", result->solver, i + 1, result->y[i],
                      expected[i]);
+    /* NOLINTEND(clang-analyzer-core.UndefinedBinaryOperatorResult) */
 }
 
 /* Euler's methods rightly warn that they miss the tolerance. */
@@ -45,9 +47,9 @@ static void assert_fails(const struct solve_result *result, enum run_status stat
 
 #define FOR_EACH_RESULT(result, problem)                                                           \
     FOR_EACH_SOLVER (solver, problem)                                                              \
-        for (const struct solve_result *result =                                                   \
+        for (const struct solve_result *(result) =                                                 \
                  solve_small(problem, options_for(solver->name, 1e-7));                            \
-             result; result = NULL)
+             (result); (result) = NULL)
 
 EQUATIONS(decay, f[0] = -y[0])
 EQUATIONS(gaussian, f[0] = -2 * t * y[0])

@@ -9,8 +9,8 @@
 #include <math.h>
 #include <string.h>
 
-#define GAMMA 0.43586652150845900 /* the root of 6 x^3 - 18 x^2 + 9 x - 1 that gives A-stability   \
-                                   */
+/* The root of 6 x^3 - 18 x^2 + 9 x - 1 that gives A-stability. */
+#define GAMMA 0.43586652150845900
 #define B1 (-(6 * GAMMA * GAMMA - 16 * GAMMA + 1) / 4)
 #define B2 ((6 * GAMMA * GAMMA - 20 * GAMMA + 5) / 4)
 #define B2_LOW ((1 - 2 * GAMMA) / (1 - GAMMA)) /* of a solution of order 2, from two stages */

@@ -56,7 +56,7 @@ const struct solve_result *solve_small(const struct small_problem *problem,
                                        struct solve_options options);
 
 #define FOR_EACH_SOLVER(solver, problem)                                                           \
-    for (const struct solver_info *solver = solver_infos; (solver)->name; (solver)++)              \
+    for (const struct solver_info *(solver) = solver_infos; (solver)->name; (solver)++)            \
         for (bool applies = solver_applies(solver, load_small(problem)); applies; applies = false)
 
 #endif
