@@ -7,57 +7,83 @@
 #include <stdlib.h>
 #include <string.h>
 
-_Static_assert(LDBL_MANT_DIG >= 64, "the scaling below needs 11 bits to spare");
+_Static_assert(LDBL_MANT_DIG >= 64, "the powers of ten are rounded by strtold");
 
 enum { DIGITS = 17, LEAST_POWER = -300, MOST_POWER = 345 };
 
-static long double powers_of_ten[MOST_POWER - LEAST_POWER + 1];
+/* significand * 2^(exponent - 64), with the top bit set. */
+struct binary {
+    uint64_t significand;
+    int exponent;
+};
 
-__attribute__((constructor)) static void fill_powers_of_ten(void)
+/* digits * 10^(exponent - 16), with 10^16 <= digits < 10^17. */
+struct decimal {
+    uint64_t digits;
+    int exponent;
+};
+
+static struct binary powers_of_ten[MOST_POWER - LEAST_POWER + 1];
+static char digit_pairs[100][2];
+
+__attribute__((constructor)) static void fill_tables(void)
 {
     for (int power = LEAST_POWER; power <= MOST_POWER; power++) {
         char spelled[16];
         snprintf(spelled, sizeof spelled, "1e%d", power);
-        powers_of_ten[power - LEAST_POWER] = strtold(spelled, NULL);
+        struct binary *entry = &powers_of_ten[power - LEAST_POWER];
+        entry->significand = (uint64_t)(frexpl(strtold(spelled, NULL), &entry->exponent) * 0x1p64L);
     }
+    for (int i = 0; i < 100; i++)
+        memcpy(digit_pairs[i], (char[]){(char)('0' + i / 10), (char)('0' + i % 10)}, 2);
 }
 
-/* The number is digits * 10^(exponent - 16), with 10^16 <= digits < 10^17. */
-struct decimal {
-    int64_t digits;
-    int exponent;
-};
+/* number * 10^power in 64ths, for a product from 10^16 to 2 * 10^17. */
+static uint64_t scale(struct binary number, int power)
+{
+    struct binary factor = powers_of_ten[power - LEAST_POWER];
+    unsigned __int128 product = (unsigned __int128)number.significand * factor.significand;
+    return (uint64_t)(product >> (128 - 6 - number.exponent - factor.exponent));
+}
 
-/* The scaled number is off by at most 0.011 units of the 17th digit, and the next double is at
- * least 1.1 units away, so the rounded digits always read back as the number. */
+/* The scaled number is off by under 0.03 units of the 17th digit, and the next double is at least
+ * 1.1 units away, so the rounded digits always read back as the number. */
 static struct decimal to_decimal(double number)
 {
-    int binary_exponent = 0;
-    double fraction = frexp(number, &binary_exponent);
-    int exponent = (int)floor((binary_exponent - 1) * (M_LN2 / M_LN10));
-    long double scaled = number * powers_of_ten[DIGITS - 1 - exponent - LEAST_POWER];
-    if (scaled >= 1e17L)
-        scaled = number * powers_of_ten[DIGITS - 1 - ++exponent - LEAST_POWER];
+    static const uint64_t TOO_MANY_DIGITS = UINT64_C(100000000000000000);
+    struct binary binary;
+    double fraction = frexp(number, &binary.exponent);
+    binary.significand = (uint64_t)(int64_t)(fraction * 0x1p53) << 11;
+    int exponent = (int)floor((binary.exponent - 1) * (M_LN2 / M_LN10));
+    uint64_t scaled = scale(binary, DIGITS - 1 - exponent);
+    if (scaled / 64 >= TOO_MANY_DIGITS)
+        scaled = scale(binary, DIGITS - 1 - ++exponent);
 
-    int64_t digits = llrintl(scaled);
-    int64_t shorter = (digits + 50) / 100 * 100;
-    double half_gap = (double)digits * 0x1p-54 / (fraction == 0.5 ? 1 : fraction);
-    if (fabs((double)(scaled - (long double)shorter)) < 0.99 * half_gap)
+    uint64_t digits = (scaled + 32) / 64, shorter = (digits + 50) / 100 * 100;
+    double half_gap = (double)(int64_t)digits * 0x1p-54 / (fraction == 0.5 ? 1 : fraction);
+    if ((double)llabs((int64_t)(scaled - 64 * shorter)) / 64 + 0.03 < half_gap)
         digits = shorter;
-    if (digits >= INT64_C(100000000000000000))
+    if (digits >= TOO_MANY_DIGITS)
         return (struct decimal){digits / 10, exponent + 1};
     return (struct decimal){digits, exponent};
 }
 
-/* Returns the count of digits without the final zeros. */
-static int spell_digits(int64_t digits, char text[DIGITS])
+static void spell_eight(uint32_t digits, char *text)
 {
-    uint32_t high = (uint32_t)(digits / 100000000), low = (uint32_t)(digits % 100000000);
-    for (int i = 8; i > 0; i--, high /= 10, low /= 10) {
-        text[i] = (char)('0' + high % 10);
-        text[i + 8] = (char)('0' + low % 10);
-    }
-    text[0] = (char)('0' + high);
+    uint32_t high = digits / 10000, low = digits % 10000;
+    memcpy(text, digit_pairs[high / 100], 2);
+    memcpy(text + 2, digit_pairs[high % 100], 2);
+    memcpy(text + 4, digit_pairs[low / 100], 2);
+    memcpy(text + 6, digit_pairs[low % 100], 2);
+}
+
+/* Returns the count of digits without the final zeros. */
+static int spell_digits(uint64_t digits, char text[DIGITS])
+{
+    uint32_t high = (uint32_t)(digits / 100000000);
+    text[0] = (char)('0' + high / 100000000);
+    spell_eight(high % 100000000, text + 1);
+    spell_eight((uint32_t)(digits % 100000000), text + 9);
     int count = DIGITS;
     while (count > 1 && text[count - 1] == '0')
         count--;
@@ -70,8 +96,11 @@ static char *spell_exponent(char *end, int exponent)
     if (exponent < 0)
         *end++ = '-';
     exponent = abs(exponent);
-    for (int unit = exponent >= 100 ? 100 : exponent >= 10 ? 10 : 1; unit; unit /= 10)
-        *end++ = (char)('0' + exponent / unit % 10);
+    if (exponent >= 100)
+        *end++ = (char)('0' + exponent / 100);
+    if (exponent >= 10)
+        *end++ = digit_pairs[exponent % 100][0];
+    *end++ = digit_pairs[exponent % 100][1];
     return end;
 }
 

@@ -13,7 +13,8 @@ static const double DEAR_SECONDS = 0.5;
 bool series_read_rtols(struct series *series, struct number_list *rtols)
 {
     struct request *request = &series->call->request;
-    if (!typed_numbers(request, "rtols", TOLERANCE, rtols))
+    int most = series->call->service->settings.max_sweep_runs;
+    if (!typed_numbers(request, "rtols", TOLERANCE, most, rtols))
         return false;
     for (int i = 0; i < rtols->count; i++)
         if (!(rtols->values[i] > 0 && rtols->values[i] < 1))

@@ -79,12 +79,9 @@ static bool read_plot(struct request *request, struct solve_options *options, bo
 static bool read_t_out(struct call *call, struct solve_options *options)
 {
     struct number_list times = {0};
-    if (!typed_numbers(&call->request, "t_out", ANY_NUMBER, &times))
+    if (!typed_numbers(&call->request, "t_out", ANY_NUMBER, call->service->settings.max_t_out,
+                       &times))
         return false;
-    if (times.count > call->service->settings.max_t_out)
-        return fail_field(&call->request.failure, "t_out",
-                          "t_out has %d times, and the limit here is %d.", times.count,
-                          call->service->settings.max_t_out);
     options->t_out_count = times.count;
     options->t_out = times.values;
     return true;

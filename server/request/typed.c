@@ -7,6 +7,8 @@
 #include <stdio.h>
 #include <string.h>
 
+enum { MAX_WORDS = 200 };
+
 void request_init(struct request *request)
 {
     *request = (struct request){0};
@@ -94,12 +96,29 @@ bool typed_count(struct request *request, const char *name, long most, long *cou
     return true;
 }
 
-bool typed_numbers(struct request *request, const char *name, enum number_kind kind,
+/* A list that is far too long is refused before it is split, which takes memory for each item. */
+static bool is_far_too_long(const char *list, int most)
+{
+    long separators = 0;
+    for (const char *c = list; *c; c++)
+        separators += strchr(",; \t\r\n[]", *c) != NULL;
+    return separators > 8L * most + 64;
+}
+
+static bool refuse_length(struct request *request, const char *name, int most)
+{
+    return fail_field(&request->failure, name, "%s has too many items: the limit here is %d.", name,
+                      most);
+}
+
+bool typed_numbers(struct request *request, const char *name, enum number_kind kind, int most,
                    struct number_list *list)
 {
     json_t *value = fields_get(&request->fields, name);
     if (!value)
         return true;
+    if (string_of(value) && is_far_too_long(string_of(value), most))
+        return refuse_length(request, name, most);
     struct reading reading;
     g_auto(GStrv) words = string_of(value) ? value_number_list(string_of(value), &reading) : NULL;
     if (string_of(value) && !words)
@@ -109,6 +128,8 @@ bool typed_numbers(struct request *request, const char *name, enum number_kind k
     list->count = words                  ? (int)g_strv_length(words)
                   : json_is_array(value) ? (int)json_array_size(value)
                                          : 1;
+    if (list->count > most)
+        return refuse_length(request, name, most);
     list->values = ARENA_NEW(&request->arena, double, list->count);
     for (int i = 0; i < list->count; i++) {
         json_auto_t *item =
@@ -136,6 +157,8 @@ bool typed_words(struct request *request, const char *name, struct word_list *li
             return fail_field(&request->failure, name, "%s must be a list of names or numbers.",
                               name);
     }
+    if (is_far_too_long(joined->str, MAX_WORDS))
+        return refuse_length(request, name, MAX_WORDS);
     char **words = value_words(joined->str);
     arena_defer(&request->arena, (void (*)(void *))g_strfreev, words);
     *list = (struct word_list){(int)g_strv_length(words), (const char **)words};

@@ -37,7 +37,7 @@ bool typed_text(struct request *request, const char *name, const char **text);
 bool typed_switch(struct request *request, const char *name, bool *on);
 bool typed_number(struct request *request, const char *name, enum number_kind kind, double *number);
 bool typed_count(struct request *request, const char *name, long most, long *count);
-bool typed_numbers(struct request *request, const char *name, enum number_kind kind,
+bool typed_numbers(struct request *request, const char *name, enum number_kind kind, int most,
                    struct number_list *list);
 bool typed_words(struct request *request, const char *name, struct word_list *list);
 

@@ -68,7 +68,8 @@ def test_plot_points_and_t_out(small):
     refusal(small.post("/run", {**HIRES, "plot_points": 41}), 400, "bad_request", "1 to 40")
     assert len(small.run(**HIRES, t_out=list(range(12)))["output"]["y"]) == 12
     refusal(small.post("/run", {**HIRES, "t_out": [1] * 13}), 400, "bad_request", "most 12 times")
-    refusal(small.post("/run", {**HIRES, "t_out": [1] * 21}), 400, "bad_request", "is 20")
+    for times in [1] * 21, "1," * 21, "1," * 20000:
+        refusal(small.post("/run", {**HIRES, "t_out": times}), 400, "bad_request", "is 20")
 
 
 def test_runs_of_a_series(small):

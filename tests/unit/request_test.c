@@ -194,7 +194,7 @@ static void fields_of_the_wrong_type(void **state)
     assert_false(typed_text(&request, "solver", &text));
     assert_false(typed_number(&request, "h", ANY_NUMBER, &number));
     assert_false(typed_switch(&request, "save", &on));
-    assert_false(typed_numbers(&request, "rtols", TOLERANCE, &numbers));
+    assert_false(typed_numbers(&request, "rtols", TOLERANCE, 9, &numbers));
     assert_false(typed_words(&request, "rtols", &words));
     assert_string_equal(request.failure.field, "rtols");
     request_release(&request);
