@@ -27,6 +27,11 @@ void axis_include(struct axis *axis, double value)
     }
 }
 
+bool axis_is_flat(const struct axis *axis)
+{
+    return axis->high - axis->low <= 1e-10 * fmax(fabs(axis->low), fabs(axis->high)) + 1 / LARGEST;
+}
+
 static double round_step(double step)
 {
     double power = pow(10, floor(log10(step))), lead = step / power;
@@ -39,7 +44,7 @@ void axis_finish(struct axis *axis, double margin, int ticks)
         axis->low = axis->high = 0;
     double size = fmax(fabs(axis->low), fabs(axis->high));
     double room = margin * (axis->high - axis->low);
-    if (axis->high - axis->low <= 1e-12 * size + 1 / LARGEST)
+    if (axis_is_flat(axis))
         room = size > 1 / LARGEST && !axis->log ? size / 10 : 0.5;
     axis->low -= room;
     axis->high += room;

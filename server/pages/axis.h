@@ -16,6 +16,9 @@ struct axis {
 struct axis axis_empty(bool log);
 void axis_include(struct axis *axis, double value);
 
+/* Whether its values differ by no more than rounding errors do. */
+bool axis_is_flat(const struct axis *axis);
+
 /* Widens the range by a share of itself on both sides, and chooses about so many ticks. */
 void axis_finish(struct axis *axis, double margin, int ticks);
 

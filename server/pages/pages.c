@@ -1,6 +1,7 @@
 /* Chooses a page's template, and gathers what it shows. */
 #include "server/pages.h"
 
+#include "base/embedded.h"
 #include "server/pages/plots.h"
 #include "server/pages/template.h"
 #include "server/pages/values.h"
@@ -56,6 +57,7 @@ static const char *gather(enum page page, const struct page_input *input, json_t
     case PAGE_PROBLEM:
         return "problem";
     case PAGE_SOLVERS:
+        json_object_set_new(root, "explained", json_boolean(embedded_find("docs/solvers.md")));
         return "solvers";
     case PAGE_UPLOAD:
         return value_at(input->data, "error") ? "error" : "upload";

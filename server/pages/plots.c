@@ -33,7 +33,7 @@ static struct band band_of(const json_t *values)
     for (size_t i = 0; i < json_array_size(values); i++)
         axis_include(&axis, number_of(json_array_get(values, i)));
     return (struct band){axis.low, axis.high,
-                         axis.high > axis.low ? axis.high - axis.low : INFINITY};
+                         axis_is_flat(&axis) ? INFINITY : axis.high - axis.low};
 }
 
 static struct band joined(struct band a, struct band b)

@@ -68,6 +68,7 @@ function addEditor() {
   function follow() {
     const own = !solverChoice.value;
     editor.panel.hidden = !own;
+    find('#problem-choice', HTMLDetailsElement).open = !own;
     form.classList.toggle('editing', own);
     if (own) editor.open().catch(showError);
   }

@@ -155,5 +155,7 @@ export function setUpSources() {
   const builtin = chosenBuiltin();
   const hasParams = Object.keys(currentFields()).some((name) => name.startsWith('params.'));
   if (builtin) showProblem(builtin);
-  if (!builtin || hasParams) describe(true);
+  // A link from anywhere can fill in a source, so that one waits until the user acts.
+  outdated = Boolean(location.search) && !problemChoice.value;
+  if (!outdated && (!builtin || hasParams)) describe(true);
 }

@@ -88,9 +88,10 @@ static void every_page_renders_from_nothing(void **state)
 static void components_of_unlike_size_get_their_own_panels(void **state)
 {
     json_auto_t *result = hostile("{'plot': {'series': [{'y': [1, 0]}, {'y': [0, 4e-5]},"
-                                  " {'y': [0, 1]}, {'y': [1000, 1001]}]}}");
+                                  " {'y': [0, 1]}, {'y': [1000, 1001]},"
+                                  " {'y': [0.5, 0.5000000000000001]}]}}");
     json_auto_t *layout = plot_layout(result);
-    json_auto_t *expected = hostile("[0, 1, 0, 2]");
+    json_auto_t *expected = hostile("[0, 1, 0, 2, 0]");
     assert_true(json_equal(value_at(layout, "panels"), expected));
 }
 
