@@ -59,11 +59,15 @@ class Browser:
     def find(self, selector):
         return self.until(lambda: self.all(selector), selector)[0]
 
+    def read(self, selector, name):
+        """Tries again if the page replaces the element meanwhile."""
+        return self.until(lambda: [self.find(selector).get_property(name)], selector)[0]
+
     def text(self, selector):
-        return self.find(selector).get_property("textContent")
+        return self.read(selector, "textContent")
 
     def value(self, selector):
-        return self.find(selector).get_property("value")
+        return self.read(selector, "value")
 
     def wait_for_text(self, selector, words):
         self.until(lambda: words in self.text(selector), f"{words!r} in {selector}")
