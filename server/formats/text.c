@@ -204,7 +204,9 @@ void text_of_series(GString *out, const json_t *answer)
     int failed = 0;
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *run = json_array_get(rows, i);
-        if (!json_object_get(run, "error") || json_object_get(run, "skipped"))
+        bool skipped_again = i > 0 && json_object_get(run, "skipped") &&
+                             json_object_get(json_array_get(rows, i - 1), "skipped");
+        if (!json_object_get(run, "error") || skipped_again)
             continue;
         if (!failed++)
             heading(out, "Failed runs");

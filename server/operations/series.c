@@ -97,7 +97,7 @@ static json_t *skipped_run(const struct job *job, const struct curve *curve)
 {
     struct job_reply reply = {.result.status = RUN_FAILED, .printed = ""};
     fail(&reply.result.failure, curve->limit,
-         "Not run, since this solver met the limit at the last %d looser tolerances.",
+         "Not run from here on, since this solver met the limit at %d looser tolerances in a row.",
          curve->limit_failures);
     json_t *run = point_json(job, curve, &reply);
     json_object_set_new(run, "skipped", json_true());
