@@ -139,6 +139,9 @@ static struct attempt solve_stages(struct radau *radau)
     collocation_predict(&radau->step, history->started && !history->order_is_new);
     history->theta = UNMEASURED_RATE;
     history->eta = control_power(greater(history->eta, EPSILON), 0.8);
+    /* No later step could mend a constraint that a too hopeful first iteration leaves unmet. */
+    if (radau->step.system->max_index > 1)
+        history->eta = greater(history->eta, 1e-4);
     history->struggled = false;
 
     double previous = 0, previous_quotient = 0;
@@ -306,5 +309,7 @@ static void integrate(void *work, struct integration *run)
     radau_advance(work, run, run->h0 > 0 ? run->h0 : integration_first_step(run, 3));
 }
 
-const struct method method_radau5 = {.create = create_radau5, .integrate = integrate};
-const struct method method_radau = {.create = create_radau, .integrate = integrate};
+const struct method method_radau5 = {
+    .create = create_radau5, .integrate = integrate, .open_interval = true};
+const struct method method_radau = {
+    .create = create_radau, .integrate = integrate, .open_interval = true};
