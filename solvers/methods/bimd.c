@@ -12,6 +12,10 @@ static const double TARGET_ERROR_ON_RETRY = 0.1;
 /* By how much each level of index amplifies rounding errors. */
 static const double NOISE_GAIN[BIMD_LEVELS] = {16, 40, 160, 900, 7000};
 
+/* At a kink in an algebraic equation, the J of the start can make the iteration cycle at any h. So
+ * after so many failures in a row, J follows the iterates for a few steps. */
+enum { FAILURES_AT_A_KINK = 4, STEPS_PAST_A_KINK = 6 };
+
 struct control {
     struct bimd_choice next;
     struct bimd_history history;
@@ -19,6 +23,7 @@ struct control {
     bool extrapolates;
     int error_failures, iteration_failures; /* in a row */
     double failed_error;
+    int kink_steps; /* still to go */
 };
 
 /* A tiny last step would ruin the variables of higher index, so a DAE ends on two equal ones. */
@@ -43,9 +48,12 @@ static bool iterate(struct bimd_block *step, const struct control *control, enum
     double tolerance = greater(control->tolerance, EPSILON / step->block.least_rtol);
     double correction, previous = 0;
     step->rate = UNMEASURED_RATE;
-    *cause = REJECTED_REFUSAL;
     for (int k = 1; k <= most; k++) {
         step->iterations = k;
+        if (k > 1 && control->kink_steps > 0 &&
+            !block_factor_at_end(&step->block, step->method->gamma, cause))
+            return false;
+        *cause = REJECTED_REFUSAL;
         if (!bimd_iterate(step, &correction))
             return false;
         correction = greater(correction, 1e-100);
@@ -99,6 +107,9 @@ static bool retry_iteration(struct bimd_block *step, struct control *control, en
                        step->rate < DIVERGING_RATE;
     if (++control->iteration_failures > 1 || !merely_slow)
         control->extrapolates = false;
+    if (control->iteration_failures >= FAILURES_AT_A_KINK && cause == REJECTED_NEWTON &&
+        step->block.run->system.type != IVP_ODE)
+        control->kink_steps = STEPS_PAST_A_KINK;
     return retry(step, control, (struct bimd_choice){level - (level > 0), step->block.h / 2},
                  cause);
 }
@@ -162,6 +173,7 @@ static bool accept(struct bimd_block *step, struct control *control, double erro
     int level = control->next.level;
     bimd_record(&control->history, BIMD_ACCEPTED);
     control->error_failures = control->iteration_failures = 0;
+    control->kink_steps -= control->kink_steps > 0;
     adopt(control, block, bimd_choose(step, &control->history, error));
 
     bool flat = all_flat(block, 3);

@@ -91,6 +91,14 @@ bool block_factor(struct block *block, double gamma, enum rejection *cause)
     return regular;
 }
 
+bool block_factor_at_end(struct block *block, double gamma, enum rejection *cause)
+{
+    struct jacobian_point end = {.t = block->t_new, .y = block_y(block, block->r)};
+    block->has_jacobian = system_jacobian(&block->run->system, &end);
+    block->jacobian_is_fresh = false;
+    return block_factor(block, gamma, cause);
+}
+
 /* Newton's backward formula at t_end + u h. */
 static void polynomial_at(const struct block *block, int degree, double u, double *y)
 {

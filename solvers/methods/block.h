@@ -68,6 +68,9 @@ void block_set_weights(struct block *block, const double factor[4]);
 /* Takes J if there is none, and factors Omega. */
 bool block_factor(struct block *block, double gamma, enum rejection *cause);
 
+/* The same with J from the current value of the last point. */
+bool block_factor_at_end(struct block *block, double gamma, enum rejection *cause);
+
 /* Sets y_1 to y_r from the stored polynomial, cut to this degree. Degree 0 gives y_0. */
 void block_guess(struct block *block, int degree);
 
