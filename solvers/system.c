@@ -77,7 +77,7 @@ static bool renew(struct system *system, struct derivative *derivative,
 
 bool system_jacobian(struct system *system, const struct jacobian_point *point)
 {
-    system_pencil(system);
+    system_pencil(system)->second_order = UNEXAMINED;
     system->stats->jac_evals++;
     struct jacobian_point at = *point;
     return renew(system, &system->jacobian->of_y, &at) &&

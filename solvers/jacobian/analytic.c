@@ -1,11 +1,11 @@
 #include "solvers/evaluation.h"
 #include "solvers/jacobian/derivative.h"
+#include "solvers/jacobian/probe.h"
+#include "solvers/linalg/pencil_store.h"
 #include "solvers/linalg/simd.h"
 
 #include <math.h>
 #include <string.h>
-
-enum { ALWAYS_FULL = 12 }; /* equations: at this size a pattern saves nothing */
 
 /* The routine's storage: entry (i, j) is at i + first + j * stride. */
 struct layout {
@@ -106,14 +106,28 @@ static bool fill_sparse(struct system *system, struct derivative *derivative,
     return true;
 }
 
+/* Learns the pattern before the first J, so that it need not be widened and analysed again. */
+static void look_nearby(struct system *system, struct derivative *derivative,
+                        const struct jacobian_point *point)
+{
+    struct jacobian_point near = *point;
+    double *y = ARENA_NEW(system->arena, double, system->n);
+    for (int j = 0; j < system->n; j++)
+        y[j] = point->y[j] + probe_offset(system, point->y, j);
+    near.y = y;
+    fill_sparse(system, derivative, &near);
+}
+
 bool derivative_analytic(struct system *system, struct derivative *derivative,
                          const struct jacobian_point *point)
 {
     struct sparse_matrix *matrix = derivative->matrix;
     int n = system->n;
     bool full_storage = derivative->lower == IVP_FULL;
+    if (n >= SPARSE_AT_ONCE && !derivative->buffer && !derivative->of_yp)
+        look_nearby(system, derivative, point);
     if (full_storage && !matrix->full && !derivative->of_yp &&
-        (n <= ALWAYS_FULL || sparse_count(matrix) > 0.45 * n * n))
+        (n <= ALWAYS_INVERTED || sparse_count(matrix) > 0.45 * n * n))
         sparse_set_band(matrix, n, n, system->arena);
 
     if (full_storage && matrix->full) {

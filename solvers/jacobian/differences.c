@@ -46,11 +46,6 @@ static void set_base(struct probe *probe, const struct jacobian_point *point)
     memcpy(probe->x, moving(probe), probe->system->n * sizeof(double));
 }
 
-static double typical_size(const struct system *system, const double *y, int j)
-{
-    return fabs(y[j]) + system->atol[j] / system->rtol[j];
-}
-
 static void set_difference_steps(struct probe *probe)
 {
     const struct system *system = probe->system;
@@ -60,7 +55,7 @@ static void set_difference_steps(struct probe *probe)
         if (given) {
             step = given[j];
         } else if (probe->of_yp) { /* F is mostly linear in y', so a long step is safe */
-            step = 1e-6 * (fabs(x[j]) + typical_size(system, probe->base.y, j));
+            step = 1e-6 * (fabs(x[j]) + probe_typical_size(system, probe->base.y, j));
         } else {
             step = 1e-8 * (fabs(x[j]) + system->atol[j] / sqrt(system->rtol[j]));
         }
@@ -73,13 +68,11 @@ static void set_pattern_steps(struct differences *state)
 {
     struct probe *probe = &state->probe;
     for (int j = 0; j < probe->system->n; j++) {
-        double size = typical_size(probe->system, probe->base.y, j) + fabs(moving(probe)[j]);
+        double size = probe_typical_size(probe->system, probe->base.y, j) + fabs(moving(probe)[j]);
         probe->step[j] = PATTERN_STEP * state->jitter[j] * size;
     }
 }
 
-/* Probes a little away from the point: at a start many unknowns are zero, and hide their partners
- * in products. */
 static bool find_first_pattern(struct differences *state, struct position_list *found)
 {
     struct probe *probe = &state->probe;
@@ -88,8 +81,7 @@ static bool find_first_pattern(struct differences *state, struct position_list *
     double *y = ARENA_NEW(found->arena, double, 3L * system->n);
     double *yp = y + system->n, *f = yp + system->n;
     for (int j = 0; j < system->n; j++) {
-        double offset =
-            PATTERN_STEP * state->jitter[system->n + j] * typical_size(system, point.y, j);
+        double offset = probe_offset(system, point.y, j);
         y[j] = point.y[j] + offset;
         yp[j] = system->type == IVP_IDE ? point.yp[j] + offset : 0;
     }

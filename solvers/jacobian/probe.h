@@ -4,6 +4,7 @@
 
 #include "solvers/system.h"
 
+#include <math.h>
 #include <stdint.h>
 
 struct probe {
@@ -25,6 +26,18 @@ static inline double probe_jitter(int j)
     uint32_t bits = (uint32_t)(j + 1) * 2654435761U;
     bits = (bits ^ (bits >> 15)) * 2246822519U;
     return 0.5 + (bits >> 8) / 16777216.0;
+}
+
+static inline double probe_typical_size(const struct system *system, const double *y, int j)
+{
+    return fabs(y[j]) + system->atol[j] / system->rtol[j];
+}
+
+/* From y to a point a little away, at which to look for a pattern: at a start many unknowns are zero,
+ * and hide their partners in products. */
+static inline double probe_offset(const struct system *system, const double *y, int j)
+{
+    return 1e-4 * probe_jitter(system->n + j) * probe_typical_size(system, y, j);
 }
 
 #endif

@@ -7,7 +7,7 @@
  *     (sigma M_* - J_* - J_q E / sigma) x_* = b_* + J_q b_q / sigma,
  *
  * with E picking x_v out of x_* (Hairer and Wanner II, section IV.8). The form is read off M and J
- * at each factorization, so a problem need not declare it. */
+ * at each renewal, so a problem need not declare it. */
 #include "solvers/linalg/dense_kernels.h"
 #include "solvers/linalg/dense_tiny.h"
 #include "solvers/linalg/factorizer.h"
@@ -39,10 +39,8 @@ static bool has_unit_rows(const struct sparse_matrix *a, int m, int offset)
     return ones == m;
 }
 
-static int second_order_size(const struct pencil *pencil)
+static int examine_form(const struct pencil *pencil)
 {
-    if (pencil->n <= ALWAYS_INVERTED)
-        return 0;
     const struct sparse_matrix *mass = &pencil->mass, *jacobian = &pencil->jacobian;
     int m = 0;
     for (; 2 * m <= pencil->n; m++) {
@@ -59,7 +57,14 @@ static int second_order_size(const struct pencil *pencil)
     return m;
 }
 
-int dense_reduced_size(const struct pencil *pencil)
+static int second_order_size(struct pencil *pencil)
+{
+    if (pencil->second_order == UNEXAMINED)
+        pencil->second_order = pencil->n > ALWAYS_INVERTED ? examine_form(pencil) : 0;
+    return pencil->second_order;
+}
+
+int dense_reduced_size(struct pencil *pencil)
 {
     return pencil->n - second_order_size(pencil);
 }

@@ -25,7 +25,7 @@ struct band_widths {
 struct band_widths pencil_band_widths(const struct pencil *pencil);
 
 /* The size of the matrix that dense_factorizer would factor: less than n for second-order form. */
-int dense_reduced_size(const struct pencil *pencil);
+int dense_reduced_size(struct pencil *pencil);
 
 /* Where dense_factorizer keeps the inverse, for sizes up to ALWAYS_INVERTED. */
 const double *dense_inverse_of(const void *storage);

@@ -5,7 +5,6 @@
 #include <limits.h>
 
 enum {
-    SPARSE_AT_ONCE = 40,        /* equations */
     DENSE_BEFORE_ANALYSIS = 30, /* factorizations that cost about as much as one sparse analysis */
     NARROWEST_BAND = 8,         /* narrower ones have no room for vectors */
     SOLVES_PER_FACTORIZATION = 6,

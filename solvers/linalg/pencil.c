@@ -6,6 +6,7 @@ struct pencil *pencil_new(int n, struct arena *arena)
     struct pencil *pencil = ARENA_NEW(arena, struct pencil, 1);
     pencil->n = n;
     pencil->arena = arena;
+    pencil->second_order = UNEXAMINED;
     pencil->mass = sparse_empty(n, arena);
     pencil->jacobian = sparse_empty(n, arena);
     return pencil;

@@ -5,12 +5,16 @@
 #include "solvers/linalg/pencil.h"
 #include "solvers/linalg/sparse_matrix.h"
 
+enum { UNEXAMINED = -1 };
+
 struct pencil {
     int n;
     struct arena *arena;
     struct sparse_matrix mass, jacobian;
     bool mass_is_identity;
     const double *mass_diagonal; /* padded; null unless M is constant and diagonal */
+
+    int second_order; /* see dense.c; UNEXAMINED after each renewal of J */
 
     /* How to factor: chosen in lu.c, for the patterns as they were at chosen_version. */
     const struct factorizer *factorizer;
@@ -22,6 +26,9 @@ struct pencil {
 /* Up to this size a factorization is the inverse, padded with zeros to whole vectors both ways, and
  * with the imaginary plane after the real one. */
 enum { ALWAYS_INVERTED = 12 };
+
+/* From this size on, a sparse analysis pays from the first factorization. */
+enum { SPARSE_AT_ONCE = 40 };
 
 /* Takes a real_lu or a complex_lu of such a size, whose first member this is. */
 static inline const double *lu_inverse(const void *lu)

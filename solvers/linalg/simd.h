@@ -35,7 +35,7 @@ typedef int64_t vec_mask __attribute__((vector_size(32), aligned(8), may_alias))
 #define VEC_IS_ZERO(bits) (!(((bits)[0] | (bits)[1] | (bits)[2] | (bits)[3]) & INT64_MAX))
 #define LANE_NUMBERS ((vec_mask){0, 1, 2, 3})
 
-typedef double pair __attribute__((vector_size(16), aligned(8), may_alias));
+typedef double pair __attribute__((vector_size(16), aligned(8)));
 
 INLINE pair fresh_pair(const volatile double *address)
 {

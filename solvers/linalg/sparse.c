@@ -34,7 +34,7 @@ static void *create(struct pencil *pencil, bool is_complex)
     struct sparse_lu *lu = ARENA_NEW(pencil->arena, struct sparse_lu, 1);
     lu->n = pencil->n;
     lu->is_complex = is_complex;
-    lu->work = ARENA_NEW(pencil->arena, double, (is_complex ? 4 : 1) * lu->n);
+    lu->work = ARENA_NEW(pencil->arena, double, (is_complex ? 2 : 1) * lu->n);
     klu_defaults(&lu->klu_settings);
     arena_defer(pencil->arena, drop_factors, lu);
     return lu;
@@ -62,9 +62,10 @@ VECTORISED static bool replay_real(const struct sparse_plan *plan, const struct 
             return false;
         double reciprocal = value[k] = 1 / value[k];
         int u_begin = plan->u_start[k], u_end = plan->u_start[k + 1];
-        for (int l = plan->l_start[k]; l < plan->l_start[k + 1]; l++) {
+        for (int e = plan->below_start[k]; e < plan->below_start[k + 1]; e++) {
+            int l = plan->below[e].slot;
             double multiplier = value[l] *= reciprocal;
-            if (!(fabs(multiplier) <= plan->largest_multiplier[l]))
+            if (!(fabs(multiplier) <= plan->below[e].limit))
                 return false;
             for (int u = u_begin; u < u_end; u++)
                 value[*updated++] -= multiplier * value[u];
@@ -92,12 +93,14 @@ VECTORISED static bool replay_complex(const struct sparse_plan *plan, const stru
         complex_reciprocal(value[k][0], value[k][1], &re, &im);
         pair reciprocal = value[k] = (pair){re, im};
         int u_begin = plan->u_start[k], u_end = plan->u_start[k + 1];
-        for (int l = plan->l_start[k]; l < plan->l_start[k + 1]; l++) {
+        for (int e = plan->below_start[k]; e < plan->below_start[k + 1]; e++) {
+            int l = plan->below[e].slot;
             pair multiplier = value[l] = times(value[l], reciprocal);
-            if (!(fabs(multiplier[0]) + fabs(multiplier[1]) <= plan->largest_multiplier[l]))
+            if (!(fabs(multiplier[0]) + fabs(multiplier[1]) <= plan->below[e].limit))
                 return false;
+            pair turned = {-multiplier[1], multiplier[0]};
             for (int u = u_begin; u < u_end; u++)
-                value[*updated++] -= times(value[u], multiplier);
+                value[*updated++] -= value[u][0] * multiplier + value[u][1] * turned;
         }
         for (int u = u_begin; u < u_end; u++)
             value[u] = times(value[u], reciprocal);
@@ -157,45 +160,66 @@ static void solve_real(void *storage, double *b)
         klu_solve(&lu->klu_ordering, lu->klu_factors, lu->n, 1, b, &lu->klu_settings);
         return;
     }
-    const struct substitution *at = plan->substitution;
+    const int *column = plan->column, *l_start = plan->l_start, *u_start = plan->u_start;
     const double *value = lu->value;
     double *x = lu->work;
-    int n = lu->n, upper = plan->u_start[0];
-    memcpy(x, b, n * sizeof *x);
-#pragma GCC unroll 4
-    for (int s = n; s < upper; s++)
-        x[at[s].to] -= value[s] * x[at[s].from];
-    for (int k = 0; k < n; k++)
-        b[plan->pivot_column[k]] = value[k] * x[plan->pivot_row[k]];
-#pragma GCC unroll 4
-    for (int s = plan->slots - 1; s >= upper; s--)
-        b[at[s].to] -= value[s] * b[at[s].from];
+    for (int i = 0, s = l_start[0]; i < plan->n; i++) {
+        double sum = b[plan->pivot_row[i]];
+        for (int end = l_start[i + 1]; s < end; s++)
+            sum -= value[s] * x[column[s]];
+        x[i] = sum;
+    }
+    for (int i = plan->n - 1; i >= 0; i--) {
+        double sum = value[i] * x[i];
+        for (int s = u_start[i], end = u_start[i + 1]; s < end; s++)
+            sum -= value[s] * x[column[s]];
+        b[plan->pivot_column[i]] = x[i] = sum;
+    }
+}
+
+static void solve_complex_by_klu(struct sparse_lu *lu, double *b_re, double *b_im)
+{
+    pair *b = (pair *)lu->work;
+    for (int i = 0; i < lu->n; i++)
+        b[i] = (pair){b_re[i], b_im[i]};
+    klu_z_solve(&lu->klu_ordering, lu->klu_factors, lu->n, 1, lu->work, &lu->klu_settings);
+    for (int i = 0; i < lu->n; i++) {
+        b_re[i] = b[i][0];
+        b_im[i] = b[i][1];
+    }
+}
+
+/* start - sum value[s] x[column[s]] over a row. The products with the real and with the imaginary
+ * parts are summed apart, and combined once. */
+INLINE pair reduce_row(pair start, const struct sparse_lu *lu, const int *row)
+{
+    const pair *x = (const pair *)lu->work;
+    pair turned = {0, 0};
+    for (int s = row[0]; s < row[1]; s++) {
+        start -= lu->value[2 * s] * x[lu->plan->column[s]];
+        turned += lu->value[2 * s + 1] * x[lu->plan->column[s]];
+    }
+    return start + (pair){turned[1], turned[0]} * (pair){1, -1};
 }
 
 VECTORISED static void solve_complex(void *storage, double *b_re, double *b_im)
 {
-    struct sparse_lu *lu = storage;
+    const struct sparse_lu *lu = storage;
     const struct sparse_plan *plan = lu->plan;
-    int n = lu->n;
-    pair *b = (pair *)lu->work, *x = plan ? b + n : b;
-    for (int i = 0; i < n; i++)
-        b[i] = (pair){b_re[i], b_im[i]};
-    if (plan) {
-        const struct substitution *at = plan->substitution;
-        const pair *value = (const pair *)lu->value;
-        int upper = plan->u_start[0];
-        for (int s = n; s < upper; s++)
-            b[at[s].to] -= times(value[s], b[at[s].from]);
-        for (int k = 0; k < n; k++)
-            x[plan->pivot_column[k]] = times(value[k], b[plan->pivot_row[k]]);
-        for (int s = plan->slots - 1; s >= upper; s--)
-            x[at[s].to] -= times(value[s], x[at[s].from]);
-    } else {
-        klu_z_solve(&lu->klu_ordering, lu->klu_factors, n, 1, lu->work, &lu->klu_settings);
+    if (!plan) {
+        solve_complex_by_klu(storage, b_re, b_im);
+        return;
     }
-    for (int i = 0; i < n; i++) {
-        b_re[i] = x[i][0];
-        b_im[i] = x[i][1];
+    const pair *pivot = (const pair *)lu->value;
+    pair *x = (pair *)lu->work;
+    for (int i = 0; i < plan->n; i++) {
+        int row = plan->pivot_row[i];
+        x[i] = reduce_row((pair){b_re[row], b_im[row]}, lu, plan->l_start + i);
+    }
+    for (int i = plan->n - 1; i >= 0; i--) {
+        pair value = x[i] = reduce_row(times(pivot[i], x[i]), lu, plan->u_start + i);
+        b_re[plan->pivot_column[i]] = value[0];
+        b_im[plan->pivot_column[i]] = value[1];
     }
 }
 

@@ -1,5 +1,7 @@
 #include "solvers/linalg/sparse_plan.h"
 
+#include <float.h>
+#include <math.h>
 #include <stdlib.h>
 
 /* In rows scaled to size 1, a multiplier may cost this much accuracy before pivots are chosen
@@ -22,11 +24,9 @@ static int *inverse_of(const int *permutation, int n, struct arena *arena)
 }
 
 /* Row i of the factors has the entries of the matrix, and those of row k of U for each (i, k). */
-static struct fill find_fill(const struct sparse_matrix *pattern, struct pivot_order order,
-                             struct arena *scratch)
+static struct fill find_fill(const struct sparse_matrix *rows, struct pivot_order order, struct arena *scratch)
 {
-    int n = pattern->n;
-    struct sparse_matrix rows = sparse_transposed_pattern(pattern, scratch);
+    int n = rows->n;
     int *place = inverse_of(order.column, n, scratch), *seen = ARENA_NEW(scratch, int, n);
     struct fill fill = {.lower.arena = scratch,
                         .upper.arena = scratch,
@@ -35,9 +35,9 @@ static struct fill find_fill(const struct sparse_matrix *pattern, struct pivot_o
     for (int i = 0; i < n; i++) {
         int next = fill.lower.count;
         seen[i] = i + 1;
-        for (int e = rows.column_start[order.row[i]]; e < rows.column_start[order.row[i] + 1];
+        for (int e = rows->column_start[order.row[i]]; e < rows->column_start[order.row[i] + 1];
              e++) {
-            int j = place[rows.row[e]];
+            int j = place[rows->row[e]];
             if (seen[j] != i + 1)
                 position_list_add(j < i ? &fill.lower : &fill.upper, i, j);
             seen[j] = i + 1;
@@ -75,91 +75,106 @@ static int *rank_by_level(const int *level, int n, struct arena *scratch)
     return rank;
 }
 
-/* Gives each entry a slot. Until name_unknowns, substitution holds its position among the pivots.
- */
-static void lay_out(struct sparse_plan *plan, const struct fill *fill, const int *rank,
+/* The positions of a list as a pattern, with the pivots at their ranks. */
+static struct sparse_matrix by_columns(struct position_list *list, const int *rank, int n)
+{
+    struct sparse_matrix pattern = sparse_empty(n, list->arena);
+    for (int e = 0; e < list->count; e++)
+        pattern.column_start[rank[list->items[e].column] + 1]++;
+    for (int k = 0; k < n; k++)
+        pattern.column_start[k + 1] += pattern.column_start[k];
+    pattern.row = ARENA_NEW(list->arena, int, list->count);
+    int *next = arena_copy(list->arena, pattern.column_start, n, sizeof(int));
+    for (int e = 0; e < list->count; e++)
+        pattern.row[next[rank[list->items[e].column]]++] = rank[list->items[e].row];
+    return pattern;
+}
+
+/* L and U by columns, and the slot of each of their entries. */
+struct triangles {
+    struct sparse_matrix lower, upper;
+    int *upper_slot; /* those of L are in the plan's `below` */
+};
+
+static int *row_starts(const struct sparse_matrix *triangle, int first, struct arena *arena)
+{
+    int *start = ARENA_NEW(arena, int, triangle->n + 1);
+    start[0] = first;
+    for (int e = 0; e < sparse_count(triangle); e++)
+        start[triangle->row[e] + 1]++;
+    for (int i = 0; i < triangle->n; i++)
+        start[i + 1] += start[i];
+    return start;
+}
+
+static void lay_out(struct sparse_plan *plan, struct triangles *factors, const double *row_size,
                     struct arena *scratch)
 {
     int n = plan->n;
-    plan->l_start[0] = n;
-    plan->u_start[0] = n + fill->lower.count;
-    for (int e = 0; e < fill->lower.count; e++)
-        plan->l_start[rank[fill->lower.items[e].column] + 1]++;
-    for (int e = 0; e < fill->upper.count; e++)
-        plan->u_start[rank[fill->upper.items[e].row] + 1]++;
-    for (int k = 0; k < n; k++) {
-        plan->products += (double)plan->l_start[k + 1] * plan->u_start[k + 1];
-        plan->l_start[k + 1] += plan->l_start[k];
-        plan->u_start[k + 1] += plan->u_start[k];
-        plan->substitution[k] = (struct substitution){k, k};
-    }
+    const struct sparse_matrix *lower = &factors->lower, *upper = &factors->upper;
+    plan->l_start = row_starts(lower, n, &plan->arena);
+    plan->u_start = row_starts(upper, plan->l_start[n], &plan->arena);
+    plan->column = ARENA_NEW(&plan->arena, int, plan->slots);
+    plan->below_start = arena_copy(&plan->arena, lower->column_start, n + 1, sizeof(int));
+    plan->below = ARENA_NEW(&plan->arena, struct multiplier, sparse_count(lower));
+    factors->upper_slot = ARENA_NEW(scratch, int, sparse_count(upper));
+
     int *l_next = arena_copy(scratch, plan->l_start, n, sizeof(int));
-    int *u_next = arena_copy(scratch, plan->u_start, n, sizeof(int));
-    for (int e = 0; e < fill->lower.count; e++) {
-        int i = rank[fill->lower.items[e].row], k = rank[fill->lower.items[e].column];
-        plan->substitution[l_next[k]++] = (struct substitution){i, k};
+    int *u_next = arena_copy(scratch, plan->u_start + 1, n, sizeof(int));
+    for (int k = 0; k < n; k++) {
+        double limit = GROWTH_LIMIT / row_size[plan->pivot_row[k]];
+        for (int e = lower->column_start[k]; e < lower->column_start[k + 1]; e++) {
+            int i = lower->row[e];
+            plan->below[e] = (struct multiplier){
+                l_next[i], (float)fmin(limit * row_size[plan->pivot_row[i]], FLT_MAX)};
+            plan->column[l_next[i]++] = k;
+            plan->products += plan->u_start[k + 1] - plan->u_start[k];
+        }
+        for (int e = upper->column_start[k]; e < upper->column_start[k + 1]; e++)
+            plan->column[factors->upper_slot[e] = --u_next[upper->row[e]]] = k;
     }
-    for (int e = 0; e < fill->upper.count; e++) {
-        int k = rank[fill->upper.items[e].row], j = rank[fill->upper.items[e].column];
-        plan->substitution[u_next[k]++] = (struct substitution){k, j};
-    }
-}
-
-/* The slots of each row, or of each column. */
-struct slot_groups {
-    int *start, *slot;
-};
-
-static struct slot_groups group_slots(const struct sparse_plan *plan, bool by_row,
-                                      struct arena *scratch)
-{
-    struct slot_groups groups = {ARENA_NEW(scratch, int, plan->n + 2),
-                                 ARENA_NEW(scratch, int, plan->slots)};
-    const struct substitution *at = plan->substitution;
-    for (int s = 0; s < plan->slots; s++)
-        groups.start[(by_row ? at[s].to : at[s].from) + 2]++;
-    for (int k = 0; k < plan->n; k++)
-        groups.start[k + 2] += groups.start[k + 1];
-    for (int s = 0; s < plan->slots; s++)
-        groups.slot[groups.start[(by_row ? at[s].to : at[s].from) + 1]++] = s;
-    return groups;
 }
 
 static void list_updates(struct sparse_plan *plan, struct arena *scratch)
 {
     int n = plan->n;
-    const struct substitution *at = plan->substitution;
     plan->updated = ARENA_NEW(&plan->arena, int, plan->products);
     size_t *first = ARENA_NEW(scratch, size_t, plan->u_start[0]), count = 0;
-    for (int l = n; l < plan->u_start[0]; l++) {
-        first[l] = count;
-        count += plan->u_start[at[l].from + 1] - plan->u_start[at[l].from];
-    }
+    for (int k = 0; k < n; k++)
+        for (int e = plan->below_start[k]; e < plan->below_start[k + 1]; e++) {
+            first[plan->below[e].slot] = count;
+            count += plan->u_start[k + 1] - plan->u_start[k];
+        }
 
-    struct slot_groups rows = group_slots(plan, true, scratch);
     int *slot_in_row = ARENA_NEW(scratch, int, n);
     for (int i = 0; i < n; i++) {
-        for (int e = rows.start[i]; e < rows.start[i + 1]; e++)
-            slot_in_row[at[rows.slot[e]].from] = rows.slot[e];
-        for (int e = rows.start[i]; e < rows.start[i + 1]; e++) {
-            int l = rows.slot[e], k = at[l].from;
-            for (int u = plan->u_start[k]; k < i && u < plan->u_start[k + 1]; u++)
-                plan->updated[first[l]++] = slot_in_row[at[u].from];
+        slot_in_row[i] = i;
+        for (int l = plan->l_start[i]; l < plan->l_start[i + 1]; l++)
+            slot_in_row[plan->column[l]] = l;
+        for (int u = plan->u_start[i]; u < plan->u_start[i + 1]; u++)
+            slot_in_row[plan->column[u]] = u;
+        for (int l = plan->l_start[i]; l < plan->l_start[i + 1]; l++) {
+            int k = plan->column[l], *updated = plan->updated + first[l];
+            for (int u = plan->u_start[k]; u < plan->u_start[k + 1]; u++)
+                *updated++ = slot_in_row[plan->column[u]];
         }
     }
 }
 
-static void locate_entries(struct sparse_plan *plan, const struct pencil *pencil,
-                           struct arena *scratch)
+static void locate_entries(struct sparse_plan *plan, const struct triangles *factors,
+                           const struct pencil *pencil, struct arena *scratch)
 {
     const struct sparse_matrix *mass = &pencil->mass, *jacobian = &pencil->jacobian;
+    const struct sparse_matrix *lower = &factors->lower, *upper = &factors->upper;
     plan->mass_slot = ARENA_NEW(&plan->arena, int, sparse_count(mass));
     plan->jacobian_slot = ARENA_NEW(&plan->arena, int, sparse_count(jacobian));
-    struct slot_groups columns = group_slots(plan, false, scratch);
     int *slot_of_row = ARENA_NEW(scratch, int, plan->n);
     for (int k = 0; k < plan->n; k++) {
-        for (int e = columns.start[k]; e < columns.start[k + 1]; e++)
-            slot_of_row[plan->pivot_row[plan->substitution[columns.slot[e]].to]] = columns.slot[e];
+        slot_of_row[plan->pivot_row[k]] = k;
+        for (int e = lower->column_start[k]; e < lower->column_start[k + 1]; e++)
+            slot_of_row[plan->pivot_row[lower->row[e]]] = plan->below[e].slot;
+        for (int e = upper->column_start[k]; e < upper->column_start[k + 1]; e++)
+            slot_of_row[plan->pivot_row[upper->row[e]]] = factors->upper_slot[e];
         int j = plan->pivot_column[k];
         for (int e = mass->column_start[j]; e < mass->column_start[j + 1]; e++)
             plan->mass_slot[e] = slot_of_row[mass->row[e]];
@@ -168,24 +183,12 @@ static void locate_entries(struct sparse_plan *plan, const struct pencil *pencil
     }
 }
 
-static void name_unknowns(struct sparse_plan *plan, const double *row_size)
-{
-    plan->largest_multiplier = ARENA_NEW(&plan->arena, double, plan->u_start[0]);
-    for (int s = plan->n; s < plan->slots; s++) {
-        const int *name = s < plan->u_start[0] ? plan->pivot_row : plan->pivot_column;
-        struct substitution *at = &plan->substitution[s];
-        *at = (struct substitution){name[at->to], name[at->from]};
-        if (s < plan->u_start[0])
-            plan->largest_multiplier[s] = GROWTH_LIMIT * row_size[at->to] / row_size[at->from];
-    }
-}
-
 struct sparse_plan *sparse_plan_new(const struct pencil *pencil,
-                                    const struct sparse_matrix *pattern, struct pivot_order order)
+                                    const struct sparse_matrix *rows, struct pivot_order order)
 {
     int n = pencil->n;
     struct arena scratch = scratch_arena(pencil->arena);
-    struct fill fill = find_fill(pattern, order, &scratch);
+    struct fill fill = find_fill(rows, order, &scratch);
     const int *rank = rank_by_level(fill.level, n, &scratch);
 
     struct sparse_plan *plan = malloc(sizeof *plan);
@@ -197,17 +200,15 @@ struct sparse_plan *sparse_plan_new(const struct pencil *pencil,
                                  .slots = n + fill.lower.count + fill.upper.count};
     plan->pivot_row = ARENA_NEW(&plan->arena, int, n);
     plan->pivot_column = ARENA_NEW(&plan->arena, int, n);
-    plan->l_start = ARENA_NEW(&plan->arena, int, n + 1);
-    plan->u_start = ARENA_NEW(&plan->arena, int, n + 1);
-    plan->substitution = ARENA_NEW(&plan->arena, struct substitution, plan->slots);
     for (int k = 0; k < n; k++) {
         plan->pivot_row[rank[k]] = order.row[k];
         plan->pivot_column[rank[k]] = order.column[k];
     }
-    lay_out(plan, &fill, rank, &scratch);
+    struct triangles factors = {.lower = by_columns(&fill.lower, rank, n),
+                                .upper = by_columns(&fill.upper, rank, n)};
+    lay_out(plan, &factors, order.row_size, &scratch);
     list_updates(plan, &scratch);
-    locate_entries(plan, pencil, &scratch);
-    name_unknowns(plan, order.row_size);
+    locate_entries(plan, &factors, pencil, &scratch);
     arena_release(&scratch);
     return plan;
 }

@@ -11,7 +11,7 @@
 
 static const double EPSILON = 1e-16;
 static const double UNMEASURED_RATE = 0.001;
-enum { MOST_SINGULAR = 5, SETTLED_AGE = 10 };
+enum { MOST_SINGULAR = 5 };
 
 /* What one interval remembers from step to step. */
 struct history {
@@ -46,7 +46,7 @@ struct attempt {
 
 struct radau_rules radau_published_rules(int most_stages)
 {
-    return (struct radau_rules){3, most_stages, UNMEASURED_RATE, {1, 1.2}, 1};
+    return (struct radau_rules){3, most_stages, UNMEASURED_RATE, {1, 1.2}, 1, 0.002, 10};
 }
 
 struct radau *radau_new(struct integration *run, struct radau_rules rules)
@@ -89,8 +89,8 @@ static void review_order(struct radau *radau, const struct integration *run)
     history->smoothed_theta = lesser(10, greater(history->theta, history->smoothed_theta / 2));
     if (history->smoothed_theta >= 0.8 || history->struggled)
         new_s = s > 3 ? s - 2 : s;
-    else if (history->smoothed_theta <= 0.002 && history->iterations > 1 && ratio > 0.8 &&
-             ratio < 1.2 && history->age > SETTLED_AGE && s < radau->rules.most_stages)
+    else if (history->smoothed_theta <= radau->rules.raising_rate && history->iterations > 1 && ratio > 0.8 &&
+             ratio < 1.2 && history->age > radau->rules.settled_age && s < radau->rules.most_stages)
         new_s = s + 2;
     history->order_is_new = new_s != s;
     if (history->order_is_new) {
@@ -229,7 +229,7 @@ static double plan_next_step(struct radau *radau, const struct integration *run,
     bool keep = !history->needs_jacobian && ratio >= rules->kept_ratio[0] &&
                 ratio <= rules->kept_ratio[1] && run->t + ratio * h < run->tend;
     /* A run at constant h would otherwise never have its order reviewed. */
-    if (!keep || (++history->age >= SETTLED_AGE && radau->step.tableau->s < rules->most_stages))
+    if (!keep || (++history->age >= radau->rules.settled_age && radau->step.tableau->s < rules->most_stages))
         history->factored_h = 0;
     return keep ? h : ratio * h;
 }

@@ -9,6 +9,8 @@ struct radau_rules {
     double renewal_rate;            /* J is renewed after a step that contracts slower than this */
     double kept_ratio[2];           /* h is left alone if its ratio would lie in this range */
     double newton_slack;            /* multiplies the tolerance of Newton's iteration */
+    double raising_rate; /* the order may rise where Newton's iteration contracts faster, */
+    int settled_age; /* after this many steps */
 };
 
 /* Those of RADAU5 and RADAU. */
