@@ -5,7 +5,7 @@ OPTIMIZE ?= -O2
 MULTIARCH := $(shell $(CC) -print-multiarch 2>/dev/null)
 CPPFLAGS += -I. -Iproblems -Isolvers -I$(BUILD)/generated -isystem /usr/include/suitesparse \
 	-D_GNU_SOURCE -DIVPLAB_VERSION='"$(VERSION)"'
-# No contraction to fused multiply-adds, so that every processor and compiler gives the same digits.
+# No contraction to fused multiply-adds, so that a problem gives the same digits under any compiler.
 CFLAGS += -std=gnu11 -g $(OPTIMIZE) -ffp-contract=off -fno-math-errno -Wall -Wextra -Werror \
 	$(SANITIZE)
 LDFLAGS += $(SANITIZE)
@@ -66,5 +66,6 @@ CORE_LIBS := -Wl,-Bstatic -lsundials_cvode -lsundials_ida -lsundials_arkode -lkl
 $(call objects,$(wildcard solvers/linalg/sparse*.c solvers/jacobian/*.c)): \
 	CFLAGS += -fno-tree-vectorize
 
-# Joining neighbouring loads would make them wait for the separate stores that they follow.
-$(BUILD)/obj/solvers/%.o: CFLAGS += -fno-tree-slp-vectorize -fno-var-tracking
+# The solvers may fuse multiply-adds. They may not join neighbouring loads, which would then wait for
+# the separate stores that they follow. Tracking variables through their expansions takes too long.
+$(BUILD)/obj/solvers/%.o: CFLAGS += -ffp-contract=fast -fno-tree-slp-vectorize -fno-var-tracking

@@ -1,5 +1,5 @@
-/* Vectors of four doubles. They are AVX2 registers where the processor has them and pairs of
- * narrower ones elsewhere, with the same operations in the same order, and so the same digits. */
+/* Vectors of four doubles. They are AVX2 registers, with fused multiply-adds, where the processor has
+ * them, and pairs of narrower ones elsewhere. */
 #ifndef SOLVERS_LINALG_SIMD_H
 #define SOLVERS_LINALG_SIMD_H
 
@@ -12,7 +12,7 @@ typedef int64_t vec_mask __attribute__((vector_size(32), aligned(8), may_alias))
 
 /* Compiles a function for each instruction set; the loader picks one. */
 #if defined(__x86_64__) && !defined(__clang__)
-#define VECTORISED __attribute__((target_clones("avx2", "default")))
+#define VECTORISED __attribute__((target_clones("arch=x86-64-v3", "default")))
 #else
 #define VECTORISED
 #endif

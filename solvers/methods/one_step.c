@@ -9,7 +9,6 @@ void one_step_create(struct one_step *step, struct integration *run)
                               .ld = ld,
                               .vectors = small_vectors(&run->system),
                               .reciprocal_n = 1.0 / run->n,
-                              .largest_ratio = 6,
                               .rtol = vectors,
                               .atol = vectors + ld,
                               .y = vectors + 2 * ld,
@@ -26,6 +25,7 @@ bool one_step_start(struct one_step *step, struct integration *run, int order)
 {
     step->exponent = -0.5 / order;
     step->largest_root = rough_power(1e-4, step->exponent);
+    step->largest_ratio = step->eager ? 100 : 6;
     step->accepted_h = 0;
     step->retrying = false;
     step->t = run->t;

@@ -18,6 +18,7 @@ struct one_step {
     double *y, *f, *y_new, *f_new;
 
     double exponent; /* takes a mean square error to a step ratio */
+    bool eager; /* h may leap from a needlessly small first step */
     double largest_ratio;
     double accepted_h, accepted_root; /* of the preceding accepted step; 0 before the first */
     double largest_root;              /* errors below 0.01 say little about the trend */
@@ -69,6 +70,8 @@ INLINE double one_step_next_h(struct one_step *step, double error)
     step->accepted_h = step->h;
     step->accepted_root = lesser(root, step->largest_root);
     ratio = lesser(greater(ratio, 0.2), step->retrying ? 1 : step->largest_ratio);
+    if (ratio < 6)
+        step->largest_ratio = 6;
     step->retrying = false;
     return step->h * ratio;
 }

@@ -22,10 +22,11 @@ struct rodas {
     enum interpolant interpolant;
 };
 
-struct rodas *rodas_new(struct integration *run)
+struct rodas *rodas_new(struct integration *run, bool eager)
 {
     struct rodas *rodas = ARENA_NEW(run->arena, struct rodas, 1);
     one_step_create(&rodas->step, run);
+    rodas->step.eager = eager;
     size_t ld = rodas->step.ld;
     rodas->lu = real_lu_new(system_pencil(&run->system));
     rodas->u = ARENA_NEW(run->arena, double, (STAGES + 5) * ld);
@@ -183,9 +184,9 @@ static void interpolate(void *work, double t, double *y)
     *step->system->stats = counted;
 }
 
-bool rodas_start(struct rodas *rodas, struct integration *run)
+static bool start(void *work, struct integration *run)
 {
-    return one_step_start(&rodas->step, run, RODAS_ORDER);
+    return one_step_start(&((struct rodas *)work)->step, run, RODAS_ORDER);
 }
 
 /* Sets the size of the next attempt, and the cause if this one fails. */
@@ -241,22 +242,22 @@ INLINE bool take_step(struct rodas *rodas, struct integration *run, double *h, i
     return go_on;
 }
 
-VECTORISED bool rodas_step(struct rodas *rodas, struct integration *run, double *h)
+VECTORISED static bool advance(void *work, struct integration *run, double *h)
 {
+    struct rodas *rodas = work;
     return EXPAND_SMALL(rodas->step.vectors, take_step, rodas, run, h);
 }
 
+const struct stepper rodas_stepper = {RODAS_ORDER - 1, start, advance};
+
 static void *create(struct integration *run)
 {
-    return rodas_new(run);
+    return rodas_new(run, false);
 }
 
 static void integrate(void *work, struct integration *run)
 {
-    double h = run->h0 > 0 ? run->h0 : integration_first_step(run, RODAS_ORDER - 1);
-    bool go_on = rodas_start(work, run);
-    while (go_on && run->t < run->tend)
-        go_on = rodas_step(work, run, &h);
+    stepper_integrate(&rodas_stepper, work, run);
 }
 
 const struct method method_rodas = {

@@ -2,14 +2,11 @@
 #ifndef SOLVERS_METHODS_RODAS_H
 #define SOLVERS_METHODS_RODAS_H
 
-#include "solvers/integration.h"
+#include "solvers/methods/stepper.h"
 
-struct rodas *rodas_new(struct integration *run);
+/* eager: see struct one_step. */
+struct rodas *rodas_new(struct integration *run, bool eager);
 
-/* Both return false where the run must stop. */
-bool rodas_start(struct rodas *rodas, struct integration *run);
-
-/* Takes one accepted step, trying *h first, and leaves the next size in *h. */
-bool rodas_step(struct rodas *rodas, struct integration *run, double *h);
+extern const struct stepper rodas_stepper;
 
 #endif

@@ -1,18 +1,214 @@
+/* auto: an explicit method while an ODE is not stiff, and otherwise the implicit one of choice.c.
+ * Where that fails, the run starts over with the next of a list of sturdier methods. */
+#include "solvers/methods/auto/bdf.h"
+#include "solvers/methods/auto/choice.h"
+#include "solvers/methods/auto/stiffness.h"
+#include "solvers/methods/auto/verner.h"
 #include "solvers/methods/methods.h"
 #include "solvers/methods/radau/radau.h"
+#include "solvers/methods/rodas.h"
 
 #include <stdio.h>
-#include <stdlib.h>
-static double K[16]; 
-__attribute__((constructor)) static void knobs(void){double d[]={3,7,0.001,1,1.2,1,0.002,10};for(int i=0;i<8;i++){char n[8];sprintf(n,"K%d",i);K[i]=getenv(n)?atof(getenv(n)):d[i];}}
+#include <string.h>
+
+enum {
+    STIFF_STEPS = 10,    /* explicit steps at the edge of stability, before the change */
+    CALM_STEPS = 6,      /* in a row, that clear the count */
+    STEPS_PER_TEST = 16, /* implicit ones between tests for the end of stiffness */
+    CALM_TESTS = 3       /* in a row, before the change back; doubled each time */
+};
+
+/* A bound on h |lambda|. The explicit method is stable up to 4.64. */
+static const double EDGE_OF_STABILITY = 3;
+
+/* Each has a stepper, or else is a method that takes whole intervals. */
+static const struct {
+    const char *name;
+    const struct stepper *stepper;
+    const struct method *method;
+} engines[ENGINE_COUNT] = {[ENGINE_VERNER] = {"verner", &verner_stepper, NULL},
+                           [ENGINE_RODAS] = {"rodas", &rodas_stepper, NULL},
+                           [ENGINE_RADAU] = {"radau", &radau_stepper, NULL},
+                           [ENGINE_BDF] = {"bdf", &bdf_stepper, NULL},
+                           [ENGINE_MEBDF] = {"mebdfi", NULL, &method_mebdfi},
+                           [ENGINE_PSIDE] = {"pside", NULL, &method_pside}};
+
+static const enum engine fallbacks[] = {ENGINE_RADAU, ENGINE_BDF, ENGINE_PSIDE};
+
+struct automatic {
+    enum engine implicit;
+    bool reviewed;
+    bool has_failed;          /* then it keeps to one method */
+    bool spent[ENGINE_COUNT]; /* has failed */
+    bool noted[ENGINE_COUNT]; /* is named in the note on the present attempt */
+    const char *conjunction;
+    void *work[ENGINE_COUNT]; /* null until first used */
+    struct stiffness stiffness;
+    int calm_tests_needed;
+};
+
+/* How far the current method is from handing over. */
+struct watch {
+    int stiff, calm;
+    long steps;
+};
+
+static void note(struct integration *run, const char *text)
+{
+    size_t length = strlen(run->method_note);
+    strncat(run->method_note + length, text, sizeof run->method_note - length - 1);
+}
+
+static void *new_work(struct integration *run, enum engine engine)
+{
+    switch (engine) {
+    case ENGINE_VERNER:
+        return verner_new(run);
+    case ENGINE_RODAS:
+        return rodas_new(run, true);
+    case ENGINE_RADAU:
+        return radau_new(run, (struct radau_rules){.most_stages = 7, .improved = true});
+    case ENGINE_BDF:
+        return bdf_new(run);
+    default:
+        return engines[engine].method->create(run);
+    }
+}
+
+static void *engage(struct automatic *automatic, struct integration *run, enum engine engine)
+{
+    if (!automatic->noted[engine]) {
+        note(run, automatic->conjunction);
+        note(run, engines[engine].name);
+        automatic->noted[engine] = true;
+        automatic->conjunction = " and ";
+    }
+    if (!automatic->work[engine])
+        automatic->work[engine] = new_work(run, engine);
+    return automatic->work[engine];
+}
+
+static bool has_turned_stiff(struct watch *watch, const struct verner *verner)
+{
+    if (verner_stiffness(verner) > EDGE_OF_STABILITY) {
+        watch->calm = 0;
+        return ++watch->stiff >= STIFF_STEPS;
+    }
+    if (++watch->calm >= CALM_STEPS)
+        watch->stiff = 0;
+    return false;
+}
+
+/* The h |lambda| below which explicit steps would be cheaper. It grows with what an implicit step
+ * costs: little for BDF and for small systems. */
+static double calm_bound(enum engine engine, int n)
+{
+    return engine == ENGINE_BDF ? 0.7 : n <= 12 ? 1.2 : EDGE_OF_STABILITY;
+}
+
+static bool has_calmed(struct automatic *automatic, struct watch *watch, struct integration *run,
+                       double h)
+{
+    if (run->system.type != IVP_ODE || automatic->has_failed || ++watch->steps % STEPS_PER_TEST)
+        return false;
+    bool calm = h * stiffness_of_jacobian(&automatic->stiffness, run) <
+                calm_bound(automatic->implicit, run->n);
+    watch->calm = calm ? watch->calm + 1 : 0;
+    if (watch->calm < automatic->calm_tests_needed)
+        return false;
+    automatic->calm_tests_needed *= 2;
+    return true;
+}
+
+/* Whether stability would allow the interval in 100 explicit steps, or 1,000 for a large system. */
+static bool starts_mildly(struct automatic *automatic, struct integration *run)
+{
+    return run->system.type == IVP_ODE && !automatic->has_failed &&
+           stiffness_by_differences(&automatic->stiffness, run) * (run->tend - run->t) <
+               (run->n <= 40 ? 400 : 4000);
+}
+
+/* Steps until another engine is due, and returns that. ENGINE_COUNT means that the run is over. */
+static enum engine run_engine(struct automatic *automatic, struct integration *run,
+                              enum engine engine, double *h)
+{
+    const struct stepper *stepper = engines[engine].stepper;
+    void *work = engage(automatic, run, engine);
+    struct watch watch = {0};
+    if (!stepper->start(work, run))
+        return ENGINE_COUNT;
+    while (stepper->step(work, run, h) && run->t < run->tend) {
+        if (engine == ENGINE_VERNER) {
+            if (has_turned_stiff(&watch, work))
+                return automatic->implicit;
+        } else if (!automatic->reviewed) {
+            automatic->reviewed = true;
+            automatic->implicit = review_choice(run, engine);
+            if (automatic->implicit != engine)
+                return automatic->implicit;
+        } else if (has_calmed(automatic, &watch, run, *h)) {
+            return ENGINE_VERNER;
+        }
+    }
+    return ENGINE_COUNT;
+}
+
+static void integrate_interval(struct automatic *automatic, struct integration *run)
+{
+    enum engine engine = starts_mildly(automatic, run) ? ENGINE_VERNER : automatic->implicit;
+    if (engines[engine].stepper) {
+        double h = stepper_first_step(engines[engine].stepper, run);
+        while (engine != ENGINE_COUNT)
+            engine = run_engine(automatic, run, engine, &h);
+    } else if (run->system.type == IVP_ODE && !system_f(&run->system, run->t, run->y, run->yp)) {
+        integration_give_up(run, REJECTED_REFUSAL);
+    } else {
+        engines[engine].method->integrate(engage(automatic, run, engine), run);
+    }
+}
+
+/* Limits of steps, time and memory hold for the run as a whole, and no other method has more. */
+static bool is_method_at_fault(enum failure_code code)
+{
+    return code == FAIL_STEP_TOO_SMALL || code == FAIL_SINGULAR_MATRIX ||
+           code == FAIL_NO_CONVERGENCE || code == FAIL_SOLVER_FAILED;
+}
+
+static void fall_back(struct automatic *automatic, struct integration *run)
+{
+    automatic->spent[automatic->implicit] |= automatic->noted[automatic->implicit];
+    size_t next = 0, count = sizeof fallbacks / sizeof *fallbacks;
+    while (next < count && automatic->spent[fallbacks[next]])
+        next++;
+    if (next == count)
+        return;
+
+    char text[48];
+    snprintf(text, sizeof text, " (failed at t = %.4g)", run->system.backward ? -run->t : run->t);
+    note(run, text);
+    memset(automatic->noted, 0, sizeof automatic->noted);
+    automatic->conjunction = ", then ";
+    automatic->implicit = fallbacks[next];
+    automatic->spent[automatic->implicit] = automatic->has_failed = automatic->reviewed = true;
+    integration_start_over(run);
+}
+
 static void *create(struct integration *run)
 {
-    return radau_new(run, (struct radau_rules){K[0],K[1],K[2],{K[3],K[4]},K[5],K[6],K[7]});
+    struct automatic *automatic = ARENA_NEW(run->arena, struct automatic, 1);
+    automatic->implicit = choose_implicit(run);
+    automatic->conjunction = "";
+    automatic->calm_tests_needed = CALM_TESTS;
+    if (run->system.type == IVP_ODE)
+        automatic->stiffness = stiffness_new(run);
+    return automatic;
 }
 
 static void integrate(void *work, struct integration *run)
 {
-    radau_advance(work, run, run->h0 > 0 ? run->h0 : integration_first_step(run, 3));
+    integrate_interval(work, run);
+    if (is_method_at_fault(run->failure.code))
+        fall_back(work, run);
 }
 
 const struct method method_auto = {.create = create, .integrate = integrate, .open_interval = true};

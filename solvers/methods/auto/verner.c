@@ -21,6 +21,7 @@ struct verner *verner_new(struct integration *run)
 {
     struct verner *verner = ARENA_NEW(run->arena, struct verner, 1);
     one_step_create(&verner->step, run);
+    verner->step.eager = true;
     size_t ld = verner->step.ld;
     verner->k = ARENA_NEW(run->arena, double, (STAGES + 5) * ld);
     verner->stage_y = verner->k + STAGES * ld;
@@ -125,9 +126,9 @@ INLINE double measure_stiffness(const struct verner *verner, int vectors)
     return VEC_SUM(of_y) > 0 ? step->h * sqrt(VEC_SUM(of_k) / VEC_SUM(of_y)) : 0;
 }
 
-bool verner_start(struct verner *verner, struct integration *run)
+static bool start(void *work, struct integration *run)
 {
-    return one_step_start(&verner->step, run, VERNER_ORDER);
+    return one_step_start(&((struct verner *)work)->step, run, VERNER_ORDER);
 }
 
 INLINE bool take_step(struct verner *verner, struct integration *run, double *h, int vectors)
@@ -154,10 +155,13 @@ INLINE bool take_step(struct verner *verner, struct integration *run, double *h,
     return go_on;
 }
 
-VECTORISED bool verner_step(struct verner *verner, struct integration *run, double *h)
+VECTORISED static bool advance(void *work, struct integration *run, double *h)
 {
+    struct verner *verner = work;
     return EXPAND_SMALL(verner->step.vectors, take_step, verner, run, h);
 }
+
+const struct stepper verner_stepper = {VERNER_ORDER - 1, start, advance};
 
 double verner_stiffness(const struct verner *verner)
 {

@@ -281,6 +281,17 @@ void collocation_end_slope(const struct collocation *step, double *yp)
     }
 }
 
+VECTORISED double collocation_end_defect(struct collocation *step, const double *f_end)
+{
+    if (!step->stage_yp) {
+        collocation_end_slope(step, step->scratch);
+        pencil_mass_times(step->system->pencil, step->scratch, step->error);
+    }
+    for (int i = 0; i < step->n; i++)
+        step->error[i] = step->stage_yp ? f_end[i] : f_end[i] - step->error[i];
+    return filter_defect(step, 0);
+}
+
 static void set_nodes(struct collocation_polynomial *last, const struct radau_tableau *tableau)
 {
     int s = last->degree = tableau->s;

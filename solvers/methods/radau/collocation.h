@@ -51,6 +51,10 @@ double collocation_error(struct collocation *step, bool repeat);
 const double *collocation_end(const struct collocation *step);
 void collocation_end_slope(const struct collocation *step, double *yp);
 
+/* The size of the correction that the residual at t_new still calls for. f_end is f there, or the
+ * residual of an IDE. */
+double collocation_end_defect(struct collocation *step, const double *f_end);
+
 /* Makes the step the last accepted one, and moves t and y to its end. */
 void collocation_accept(struct collocation *step);
 

@@ -11,7 +11,7 @@
 
 static const double EPSILON = 1e-16;
 static const double UNMEASURED_RATE = 0.001;
-enum { MOST_SINGULAR = 5 };
+enum { MOST_SINGULAR = 5, SETTLED_AGE = 10 };
 
 /* What one interval remembers from step to step. */
 struct history {
@@ -20,7 +20,6 @@ struct history {
     bool started, retrying;
     bool jacobian_is_fresh, needs_jacobian;
     double factored_h; /* 0: factor anew */
-    int singular_count;
 
     double smoothed_theta;
     int age;           /* of the order */
@@ -28,11 +27,19 @@ struct history {
     bool order_is_new; /* its first factorization is still in use */
 };
 
+/* When J and the factorization serve for another step. */
+struct reuse {
+    double slowest_rate;                /* of Newton's iteration */
+    double least_ratio, greatest_ratio; /* a change of h within these is not made */
+};
+
 struct radau {
     struct radau_rules rules;
     struct collocation step;
     struct step_control control;
     struct history history;
+    struct reuse reuse;
+    bool confirms_end;
     double *rtol, *atol; /* transformed for the order */
     double kappa;        /* the tolerance of Newton's iteration */
     double *increments, *f_new;
@@ -44,15 +51,12 @@ struct attempt {
     double ratio; /* of the next h to this one */
 };
 
-struct radau_rules radau_published_rules(int most_stages)
-{
-    return (struct radau_rules){3, most_stages, UNMEASURED_RATE, {1, 1.2}, 1, 0.002, 10};
-}
-
 struct radau *radau_new(struct integration *run, struct radau_rules rules)
 {
     struct radau *radau = ARENA_NEW(run->arena, struct radau, 1);
     radau->rules = rules;
+    radau->reuse = (struct reuse){UNMEASURED_RATE, 1, 1.2};
+    radau->confirms_end = rules.improved && run->system.type != IVP_ODE;
     collocation_create(&radau->step, run, rules.most_stages);
     radau->rtol = ARENA_NEW(run->arena, double, radau->step.ld);
     radau->atol = ARENA_NEW(run->arena, double, radau->step.ld);
@@ -75,8 +79,7 @@ static void set_order(struct radau *radau, const struct integration *run, int s)
         radau->atol[i] = radau->rtol[i] * (run->atol[i] / run->rtol[i]);
     }
     double rtol = radau->rtol[radau->rules.most_stages == 3 ? 0 : run->n - 1];
-    radau->kappa = greater(10 * EPSILON / rtol, lesser(0.03, radau->rules.newton_slack *
-                                                                 pow(rtol, (s - 1.0) / (s + 1))));
+    radau->kappa = greater(10 * EPSILON / rtol, lesser(0.03, pow(rtol, (s - 1.0) / (s + 1))));
 }
 
 /* High order pays where Newton's iteration contracts fast and h has settled. */
@@ -89,8 +92,8 @@ static void review_order(struct radau *radau, const struct integration *run)
     history->smoothed_theta = lesser(10, greater(history->theta, history->smoothed_theta / 2));
     if (history->smoothed_theta >= 0.8 || history->struggled)
         new_s = s > 3 ? s - 2 : s;
-    else if (history->smoothed_theta <= radau->rules.raising_rate && history->iterations > 1 && ratio > 0.8 &&
-             ratio < 1.2 && history->age > radau->rules.settled_age && s < radau->rules.most_stages)
+    else if (history->smoothed_theta <= 0.002 && history->iterations > 1 && ratio > 0.8 &&
+             ratio < 1.2 && history->age > SETTLED_AGE && s < radau->rules.most_stages)
         new_s = s + 2;
     history->order_is_new = new_s != s;
     if (history->order_is_new) {
@@ -112,6 +115,15 @@ VECTORISED static void set_weights(struct radau *radau)
         step->inverse_weight[i] *= power_of_h[step->system->index[i]];
 }
 
+/* A stale J costs iterations, and hides the fast contraction that calls for a higher order. It is
+ * worth that only where J takes many calls of f, or the factorization is dear. */
+static struct reuse reuse_by_cost(int n, long calls_per_jacobian)
+{
+    if (calls_per_jacobian > 25)
+        return (struct reuse){0.1, 0.9, 1.5};
+    return (struct reuse){n > 12 ? 0.03 : UNMEASURED_RATE, 1, 1.2};
+}
+
 static bool renew_jacobian(struct radau *radau, struct integration *run)
 {
     const struct collocation *step = &radau->step;
@@ -120,7 +132,10 @@ static bool renew_jacobian(struct radau *radau, struct integration *run)
             radau->increments[j] = sqrt(EPSILON * greater(1e-5, fabs(step->y[j])));
     struct jacobian_point point = {
         .t = step->t, .y = step->y, .yp = run->yp, .f = step->f, .dy = radau->increments};
+    long calls_before = run->stats.f_evals_jac;
     bool renewed = system_jacobian(&run->system, &point);
+    if (radau->rules.improved)
+        radau->reuse = reuse_by_cost(run->n, run->stats.f_evals_jac - calls_before);
     radau->history.jacobian_is_fresh = renewed;
     radau->history.needs_jacobian = !renewed;
     return renewed;
@@ -176,7 +191,7 @@ static struct attempt solve_stages(struct radau *radau)
 static bool evaluate_at_end(struct radau *radau, struct integration *run)
 {
     const struct collocation *step = &radau->step;
-    if (step->t_new == run->tend)
+    if (step->t_new == run->tend && !radau->confirms_end)
         return true;
     const double *y = collocation_end(step);
     if (run->system.type != IVP_IDE)
@@ -210,6 +225,8 @@ static struct attempt attempt_step(struct radau *radau, struct integration *run)
         return (struct attempt){false, REJECTED_ERROR_TEST, history->started ? ratio : 0.1};
     if (!evaluate_at_end(radau, run))
         return give_way(radau, REJECTED_REFUSAL, 0.5);
+    if (radau->confirms_end && !(collocation_end_defect(step, radau->f_new) <= 0.3))
+        return give_way(radau, REJECTED_NEWTON, 0.5);
     if (!history->order_is_new)
         ratio = lesser(ratio, control_predict(&radau->control, step->h, error, root));
     return (struct attempt){.accepted = true,
@@ -220,31 +237,33 @@ static struct attempt attempt_step(struct radau *radau, struct integration *run)
 static double plan_next_step(struct radau *radau, const struct integration *run, double ratio)
 {
     struct history *history = &radau->history;
-    const struct radau_rules *rules = &radau->rules;
+    const struct reuse *reuse = &radau->reuse;
     double h = radau->step.h;
     history->started = true;
     history->retrying = history->jacobian_is_fresh = false;
-    history->singular_count = 0;
-    history->needs_jacobian = history->theta > rules->renewal_rate;
-    bool keep = !history->needs_jacobian && ratio >= rules->kept_ratio[0] &&
-                ratio <= rules->kept_ratio[1] && run->t + ratio * h < run->tend;
+    history->needs_jacobian = history->theta > reuse->slowest_rate;
+    bool keep = !history->needs_jacobian && ratio >= reuse->least_ratio &&
+                ratio <= reuse->greatest_ratio && radau->step.t_new + ratio * h < run->tend;
     /* A run at constant h would otherwise never have its order reviewed. */
-    if (!keep || (++history->age >= radau->rules.settled_age && radau->step.tableau->s < rules->most_stages))
+    if (!keep || (++history->age >= SETTLED_AGE && radau->step.tableau->s < radau->rules.most_stages))
         history->factored_h = 0;
     return keep ? h : ratio * h;
 }
 
-static bool start(struct radau *radau, struct integration *run)
+static bool start(void *work, struct integration *run)
 {
+    struct radau *radau = work;
     struct collocation *step = &radau->step;
     radau->history = (struct history){.eta = 1, .needs_jacobian = true};
     radau->control = (struct step_control){.largest_ratio = 8};
-    set_order(radau, run, radau->rules.fewest_stages);
+    set_order(radau, run, 3);
     step->t = run->t;
     memcpy(step->y, run->y, run->n * sizeof(double));
-    return run->system.type == IVP_IDE
-               ? system_residual(&run->system, run->t, step->y, run->yp, step->f)
-               : system_f(&run->system, run->t, step->y, step->f);
+    if (run->system.type == IVP_IDE ? system_residual(&run->system, run->t, step->y, run->yp, step->f)
+                                    : system_f(&run->system, run->t, step->y, step->f))
+        return true;
+    integration_give_up(run, REJECTED_REFUSAL);
+    return false;
 }
 
 static bool commit(struct radau *radau, struct integration *run)
@@ -260,53 +279,53 @@ static bool commit(struct radau *radau, struct integration *run)
                          (struct dense_output){collocation_interpolate, step});
 }
 
-void radau_advance(struct radau *radau, struct integration *run, double h)
+static bool advance(void *work, struct integration *run, double *h)
 {
+    struct radau *radau = work;
     struct history *history = &radau->history;
-    if (!start(radau, run)) {
-        integration_give_up(run, REJECTED_REFUSAL);
-        return;
-    }
-    while (run->t < run->tend) {
-        radau->step.t_new = step_target(run, &h);
-        radau->step.h = h;
+    /* At index 3 the iteration matrix has the condition 1 / h^2, and a tiny h makes it singular. */
+    if (!history->started && run->system.max_index == 3)
+        *h = greater(*h, 3e-9 * (run->tend - run->t));
+    for (int singular = 0;;) {
+        radau->step.t_new = step_target(run, h);
+        radau->step.h = *h;
         if (history->needs_jacobian && !renew_jacobian(radau, run)) {
             integration_give_up(run, REJECTED_REFUSAL);
-            return;
+            return false;
         }
         struct attempt attempt = attempt_step(radau, run);
         if (attempt.accepted) {
-            if (!commit(radau, run))
-                return;
-            h = plan_next_step(radau, run, attempt.ratio);
-            continue;
+            *h = plan_next_step(radau, run, attempt.ratio);
+            return commit(radau, run);
         }
-        h *= attempt.ratio;
+        *h *= attempt.ratio;
         history->retrying = true;
         history->factored_h = 0;
         history->needs_jacobian = !history->jacobian_is_fresh;
-        if (!step_rejected(run, h, attempt.cause))
-            return;
-        if (attempt.cause == REJECTED_SINGULAR && ++history->singular_count == MOST_SINGULAR) {
+        if (!step_rejected(run, *h, attempt.cause))
+            return false;
+        if (attempt.cause == REJECTED_SINGULAR && ++singular == MOST_SINGULAR) {
             integration_give_up(run, REJECTED_SINGULAR);
-            return;
+            return false;
         }
     }
 }
 
+const struct stepper radau_stepper = {3, start, advance};
+
 static void *create_radau5(struct integration *run)
 {
-    return radau_new(run, radau_published_rules(3));
+    return radau_new(run, (struct radau_rules){.most_stages = 3});
 }
 
 static void *create_radau(struct integration *run)
 {
-    return radau_new(run, radau_published_rules(7));
+    return radau_new(run, (struct radau_rules){.most_stages = 7});
 }
 
 static void integrate(void *work, struct integration *run)
 {
-    radau_advance(work, run, run->h0 > 0 ? run->h0 : integration_first_step(run, 3));
+    stepper_integrate(&radau_stepper, work, run);
 }
 
 const struct method method_radau5 = {

@@ -2,23 +2,17 @@
 #ifndef SOLVERS_METHODS_RADAU_RADAU_H
 #define SOLVERS_METHODS_RADAU_RADAU_H
 
-#include "solvers/integration.h"
+#include "solvers/methods/stepper.h"
 
 struct radau_rules {
-    int fewest_stages, most_stages; /* 3, 5 or 7; each interval starts with the fewest */
-    double renewal_rate;            /* J is renewed after a step that contracts slower than this */
-    double kept_ratio[2];           /* h is left alone if its ratio would lie in this range */
-    double newton_slack;            /* multiplies the tolerance of Newton's iteration */
-    double raising_rate; /* the order may rise where Newton's iteration contracts faster, */
-    int settled_age; /* after this many steps */
+    int most_stages; /* 3, 5 or 7 */
+    /* Departs from the published rules: J and the factorization are kept longer the more they cost,
+     * and a step of a DAE or an IDE counts only if its end is seen to satisfy the equations. */
+    bool improved;
 };
-
-/* Those of RADAU5 and RADAU. */
-struct radau_rules radau_published_rules(int most_stages);
 
 struct radau *radau_new(struct integration *run, struct radau_rules rules);
 
-/* Goes on from run->t with a step of h, as struct method's integrate does. */
-void radau_advance(struct radau *radau, struct integration *run, double h);
+extern const struct stepper radau_stepper;
 
 #endif
