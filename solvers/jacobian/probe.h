@@ -33,8 +33,8 @@ static inline double probe_typical_size(const struct system *system, const doubl
     return fabs(y[j]) + system->atol[j] / system->rtol[j];
 }
 
-/* From y to a point a little away, at which to look for a pattern: at a start many unknowns are zero,
- * and hide their partners in products. */
+/* From y to a point a little away, at which to look for a pattern: at a start many unknowns are
+ * zero, and hide their partners in products. */
 static inline double probe_offset(const struct system *system, const double *y, int j)
 {
     return 1e-4 * probe_jitter(system->n + j) * probe_typical_size(system, y, j);

@@ -1,5 +1,5 @@
-/* Vectors of four doubles. They are AVX2 registers, with fused multiply-adds, where the processor has
- * them, and pairs of narrower ones elsewhere. */
+/* Vectors of four doubles. They are AVX2 registers, with fused multiply-adds, where the processor
+ * has them, and pairs of narrower ones elsewhere. */
 #ifndef SOLVERS_LINALG_SIMD_H
 #define SOLVERS_LINALG_SIMD_H
 

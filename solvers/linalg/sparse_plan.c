@@ -24,7 +24,8 @@ static int *inverse_of(const int *permutation, int n, struct arena *arena)
 }
 
 /* Row i of the factors has the entries of the matrix, and those of row k of U for each (i, k). */
-static struct fill find_fill(const struct sparse_matrix *rows, struct pivot_order order, struct arena *scratch)
+static struct fill find_fill(const struct sparse_matrix *rows, struct pivot_order order,
+                             struct arena *scratch)
 {
     int n = rows->n;
     int *place = inverse_of(order.column, n, scratch), *seen = ARENA_NEW(scratch, int, n);
@@ -183,8 +184,8 @@ static void locate_entries(struct sparse_plan *plan, const struct triangles *fac
     }
 }
 
-struct sparse_plan *sparse_plan_new(const struct pencil *pencil,
-                                    const struct sparse_matrix *rows, struct pivot_order order)
+struct sparse_plan *sparse_plan_new(const struct pencil *pencil, const struct sparse_matrix *rows,
+                                    struct pivot_order order)
 {
     int n = pencil->n;
     struct arena scratch = scratch_arena(pencil->arena);

@@ -35,8 +35,8 @@ struct pivot_order {
 };
 
 /* `rows` is the transposed pattern of M and J together. The plan starts with one user. */
-struct sparse_plan *sparse_plan_new(const struct pencil *pencil,
-                                    const struct sparse_matrix *rows, struct pivot_order order);
+struct sparse_plan *sparse_plan_new(const struct pencil *pencil, const struct sparse_matrix *rows,
+                                    struct pivot_order order);
 
 /* Frees the plan when its last user lets go. Takes null. */
 void sparse_plan_release(struct sparse_plan *plan);

@@ -39,8 +39,9 @@ static void merge_patterns(struct sparse_planner *planner, const struct pencil *
     planner->values = ARENA_NEW(&planner->storage, double, 2L * count);
 }
 
-/* A narrow band is one long chain of eliminations, each waiting for the last. Cut into a few pieces,
- * with the cuts eliminated last, it has a little more fill, and chains that run side by side. */
+/* A narrow band is one long chain of eliminations, each waiting for the last. Cut into a few
+ * pieces, with the cuts eliminated last, it has a little more fill, and chains that run side by
+ * side. */
 static void cut_chain(struct sparse_planner *planner, int width)
 {
     int n = planner->pattern.n, piece = n / CHAIN_PIECES, count = 0;

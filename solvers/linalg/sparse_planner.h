@@ -11,8 +11,8 @@
 struct sparse_planner {
     int version;                  /* of the pencil's patterns */
     struct sparse_matrix pattern; /* of M and J together */
-    struct sparse_matrix rows; /* the same, transposed */
-    struct arena storage; /* of the two, and of values */
+    struct sparse_matrix rows;    /* the same, transposed */
+    struct arena storage;         /* of the two, and of values */
     double *values;               /* of sigma M - J on that pattern, paired if complex */
     double *row_size;
     klu_common settings;

@@ -18,7 +18,7 @@ struct one_step {
     double *y, *f, *y_new, *f_new;
 
     double exponent; /* takes a mean square error to a step ratio */
-    bool eager; /* h may leap from a needlessly small first step */
+    bool eager;      /* h may leap from a needlessly small first step */
     double largest_ratio;
     double accepted_h, accepted_root; /* of the preceding accepted step; 0 before the first */
     double largest_root;              /* errors below 0.01 say little about the trend */

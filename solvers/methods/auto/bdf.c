@@ -7,21 +7,21 @@
  * y' = y'_p + gamma_k e, and e is the new phi_(k+1).
  *
  * J is taken at the predicted point, which carries the method across kinks in algebraic equations.
- * It is kept for as long as Newton's iteration converges well: a new h costs only a factorization. */
+ * It is kept for as long as Newton's iteration converges well: a new h costs only a factorization.
+ */
 #include "solvers/methods/auto/bdf.h"
 
 #include "solvers/methods/one_step.h"
-#include <stdlib.h>
-static double B[8]; 
-__attribute__((constructor)) static void knobs(void){double d[]={0.3,0.25,1.5,0.2,0.33,2,5,0.003};for(int i=0;i<8;i++){char n[8]={'K','b','0'+i};B[i]=getenv(n)?atof(getenv(n)):d[i];}}
 
 enum { HIGHEST = 5, MOST_ITERATIONS = 4, STEPS_PER_RATE = 8, MOST_SINGULAR = 5 };
 
-#define TARGET B[0] /* of the error estimate, for a new step size */
-#define LARGEST_DRIFT B[1]
-#define SMALLEST_GAIN B[2]
-#define SLOW_RATE B[3]
-#define NEWTON_BOUND B[4]
+static const double TARGET = 0.25;        /* of the error estimate, for a new step size */
+static const double SMALLEST_GAIN = 1.5;  /* in h, that is worth a factorization */
+static const double LARGEST_DRIFT = 0.35; /* of gamma_k from the factored one */
+static const double SLOW_RATE = 0.2;      /* of Newton's iteration, that calls for a new J */
+static const double NEWTON_BOUND = 0.25, FINAL_NEWTON_BOUND = 0.003;
+/* Low orders damp so strongly that one long step can hide what happens within it. */
+static const double FEWEST_STEPS = 16;
 
 struct control {
     int k;
@@ -43,6 +43,7 @@ struct bdf {
     int n, ld, vectors;
     struct real_lu *lu;
     struct control control;
+    double longest_step;
     double *rtol, *atol;
     double *phi; /* HIGHEST + 2 vectors */
     double *y, *yp, *e, *delta, *f, *weight;
@@ -61,6 +62,7 @@ struct bdf *bdf_new(struct integration *run)
     bdf->n = run->n;
     bdf->ld = padded(run->n);
     bdf->vectors = small_vectors(&run->system);
+    bdf->longest_step = fabs(run->system.problem->tend - run->system.problem->t0) / FEWEST_STEPS;
     bdf->lu = real_lu_new(system_pencil(&run->system));
     bdf->phi = ARENA_NEW(run->arena, double, (HIGHEST + 2L) * bdf->ld);
     double **vectors[] = {&bdf->rtol, &bdf->atol,  &bdf->y, &bdf->yp,
@@ -206,7 +208,8 @@ INLINE bool correct(struct bdf *bdf, struct integration *run, enum rejection *ca
         }
         *cause = REJECTED_NEWTON;
         /* The last step gives the answer, so it iterates on while it may. */
-        double bound = bdf->t_new == run->tend && m + 1 < MOST_ITERATIONS ? B[7] : NEWTON_BOUND;
+        double bound =
+            bdf->t_new == run->tend && m + 1 < MOST_ITERATIONS ? FINAL_NEWTON_BOUND : NEWTON_BOUND;
         if (size <= 1e-4 || (rate < 0.9 && size * rate <= bound * (1 - rate))) {
             control->needs_jacobian = m > 0 && size > 1e-2 && rate > SLOW_RATE + drift;
             return true;
@@ -218,7 +221,8 @@ INLINE bool correct(struct bdf *bdf, struct integration *run, enum rejection *ca
     return false;
 }
 
-/* An algebraic variable may jump at a restart. This filter keeps only what differential ones did. */
+/* An algebraic variable may jump at a restart. This filter keeps only what differential ones did.
+ */
 static double filtered_error(struct bdf *bdf)
 {
     pencil_mass_times(bdf->system->pencil, bdf->e, bdf->delta);
@@ -247,8 +251,9 @@ INLINE struct proposal best_order(const struct bdf *bdf, double size, bool may_r
         struct proposal lower = propose(bdf, k - 1, below, 1);
         best = lower.ratio > best.ratio ? lower : best;
     }
-    if (may_rise && best.k == k && k < B[6]) {
-        double above = norm_of_sum(bdf, bdf->e, -bdf->beta[k + 1], bdf->phi + (k + 1) * ld, vectors);
+    if (may_rise && best.k == k && k < HIGHEST) {
+        double above =
+            norm_of_sum(bdf, bdf->e, -bdf->beta[k + 1], bdf->phi + (k + 1) * ld, vectors);
         struct proposal higher = propose(bdf, k + 1, above, 1.5);
         best = higher.ratio > best.ratio ? higher : best;
     }
@@ -279,7 +284,7 @@ INLINE struct proposal plan_next_step(struct bdf *bdf, double size, int vectors)
     struct proposal best = best_order(bdf, size, ++control->steps_at_k > k, vectors);
     control->steps_at_h++;
     control->starting = control->starting && best.ratio >= 2;
-    double largest = best.k == 1 ? 10 : best.k == 2 ? 4 : B[5];
+    double largest = best.k == 1 ? 10 : best.k == 2 ? 4 : 2;
     if (best.ratio >= SMALLEST_GAIN && (control->starting || control->steps_at_h > best.k / 2 + 1))
         best.ratio = lesser(best.ratio, largest);
     else
@@ -332,7 +337,10 @@ static void invent_past(struct bdf *bdf, const struct integration *run)
 static bool start(void *work, struct integration *run)
 {
     struct bdf *bdf = work;
-    bdf->control = (struct control){.k = 1, .starting = true, .needs_jacobian = true, .time_unit = lesser(run->tend - run->t, 1)};
+    bdf->control = (struct control){.k = 1,
+                                    .starting = true,
+                                    .needs_jacobian = true,
+                                    .time_unit = lesser(run->tend - run->t, 1)};
     memcpy(bdf->phi, run->y, run->n * sizeof(double));
     if (run->system.type != IVP_ODE || system_f(&run->system, run->t, run->y, run->yp))
         return true;
@@ -367,6 +375,7 @@ INLINE bool take_step(struct bdf *bdf, struct integration *run, double *h, int v
     struct control *control = &bdf->control;
     double size = 0;
     for (int singular = 0;;) {
+        *h = lesser(*h, bdf->longest_step);
         /* A short last step would spoil variables of higher index. */
         double left = run->tend - run->t;
         if (*h < left && left < 2 * *h)

@@ -5,9 +5,6 @@
 #include "solvers/linalg/sparse_matrix.h"
 
 #include <math.h>
-#include <stdlib.h>
-static int forced; 
-__attribute__((constructor)) static void knobs(void){forced=getenv("K8")?atoi(getenv("K8")):0;}
 
 enum { TINY = 4, SMALL = 12, LARGE = 40 }; /* equations */
 
@@ -24,10 +21,10 @@ enum engine choose_implicit(const struct integration *run)
     const struct system *system = &run->system;
     const ivp_problem *problem = system->problem;
     double rtol = tightest_rtol(run);
-    if (forced) return forced;
 
-    /* Multistep methods have one real factorization, and keep it for many steps. MEBDF's high orders
-     * pay on a smooth constrained motion, and plain BDF is the surer across kinks and restarts. */
+    /* Multistep methods have one real factorization, and keep it for many steps. MEBDF's high
+     * orders pay on a smooth constrained motion, and plain BDF is the surer across kinks and
+     * restarts. */
     if (system->type == IVP_IDE)
         return system->max_index < 3 ? ENGINE_BDF : ENGINE_MEBDF;
     if (system->max_index > 1)
@@ -78,6 +75,6 @@ static bool mostly_oscillates(const struct integration *run)
  * oscillation. Loose tolerances keep it at the lower orders. */
 enum engine review_choice(const struct integration *run, enum engine first)
 {
-    bool in_doubt = first == ENGINE_BDF && run->system.type == IVP_ODE && tightest_rtol(run) < 5e-3 && !forced;
+    bool in_doubt = first == ENGINE_BDF && run->system.type == IVP_ODE && tightest_rtol(run) < 5e-3;
     return in_doubt && mostly_oscillates(run) ? ENGINE_RADAU : first;
 }

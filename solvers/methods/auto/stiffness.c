@@ -17,8 +17,8 @@ static double normalise(const struct integration *run, const double *x, double *
 {
     double size = 0;
     for (int i = 0; i < run->n; i++)
-        size = greater(size, fabs(x[i]) * run->rtol[i] /
-                                 (run->atol[i] + run->rtol[i] * fabs(run->y[i])));
+        size = greater(size,
+                       fabs(x[i]) * run->rtol[i] / (run->atol[i] + run->rtol[i] * fabs(run->y[i])));
     double scale = size > 0 && size < INFINITY ? 1 / size : 0;
     for (int i = 0; i < run->n; i++)
         direction[i] = scale * x[i];
@@ -29,8 +29,9 @@ static double normalise(const struct integration *run, const double *x, double *
 static void stir(struct stiffness *stiffness, const struct integration *run)
 {
     for (int i = 0; i < run->n; i++)
-        stiffness->product[i] = stiffness->direction[i] +
-                                0.01 * probe_jitter(i) * probe_typical_size(&run->system, run->y, i);
+        stiffness->product[i] =
+            stiffness->direction[i] +
+            0.01 * probe_jitter(i) * probe_typical_size(&run->system, run->y, i);
     normalise(run, stiffness->product, stiffness->direction);
 }
 

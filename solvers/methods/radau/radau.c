@@ -245,7 +245,8 @@ static double plan_next_step(struct radau *radau, const struct integration *run,
     bool keep = !history->needs_jacobian && ratio >= reuse->least_ratio &&
                 ratio <= reuse->greatest_ratio && radau->step.t_new + ratio * h < run->tend;
     /* A run at constant h would otherwise never have its order reviewed. */
-    if (!keep || (++history->age >= SETTLED_AGE && radau->step.tableau->s < radau->rules.most_stages))
+    if (!keep ||
+        (++history->age >= SETTLED_AGE && radau->step.tableau->s < radau->rules.most_stages))
         history->factored_h = 0;
     return keep ? h : ratio * h;
 }
@@ -259,8 +260,9 @@ static bool start(void *work, struct integration *run)
     set_order(radau, run, 3);
     step->t = run->t;
     memcpy(step->y, run->y, run->n * sizeof(double));
-    if (run->system.type == IVP_IDE ? system_residual(&run->system, run->t, step->y, run->yp, step->f)
-                                    : system_f(&run->system, run->t, step->y, step->f))
+    if (run->system.type == IVP_IDE
+            ? system_residual(&run->system, run->t, step->y, run->yp, step->f)
+            : system_f(&run->system, run->t, step->y, step->f))
         return true;
     integration_give_up(run, REJECTED_REFUSAL);
     return false;
