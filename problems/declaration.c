@@ -27,8 +27,6 @@ static bool check_required(const ivp_problem *p, int max_equations, struct failu
         return INVALID("nevents is %d. It must be from 0 to %d.", p->nevents, MAX_EVENTS);
     if (p->nevents > 0 && !p->geval)
         return INVALID("nevents is %d, but geval is not set.", p->nevents);
-    if (p->second_order < 0 || p->second_order > p->neqn / 2)
-        return INVALID("second_order is %d. It must be from 0 to neqn / 2.", p->second_order);
     return true;
 }
 

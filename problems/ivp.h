@@ -81,7 +81,6 @@ struct ivp_problem {
     int index_as_declared;      /* index is lower than the true one on purpose */
     int jeval_approximate;      /* jeval leaves out terms on purpose */
     int inconsistent;           /* init gives only a guess at consistent values (CONSIS false) */
-    int second_order;           /* m, if the first m equations read y[i]' = y[i + m] */
 
     /* The run stops where some g changes sign. */
     int nevents;

@@ -49,6 +49,7 @@ struct integration {
     double hmax;      /* infinite if there is no limit */
     double h_fixed;   /* Euler methods; 0 if none */
     bool needs_dense; /* a plot, t_out or an event will use the dense output */
+    bool needs_exact_dense; /* t_out or an event will, and wants the accuracy of the steps */
 
     struct stats stats; /* the method counts lu; the rest is counted for it */
     struct failure failure;

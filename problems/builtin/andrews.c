@@ -221,7 +221,6 @@ void prob(ivp_problem *p)
     p->meval = meval;
     p->mlmas = p->mumas = 0;
     p->index = indices;
-    p->second_order = BODIES;
     p->solut = solut;
     p->nscd = BODIES;
     p->scd_components = angles;

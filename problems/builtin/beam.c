@@ -131,7 +131,6 @@ void prob(ivp_problem *p)
     p->title = "Elastic beam";
     p->type = IVP_ODE;
     p->neqn = 2 * n;
-    p->second_order = n;
     p->t0 = 0;
     p->tend = 5;
     p->init = init;

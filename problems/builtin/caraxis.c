@@ -78,7 +78,6 @@ void prob(ivp_problem *p)
     p->meval = meval;
     p->mlmas = p->mumas = 0;
     p->index = indices;
-    p->second_order = 4;
     p->solut = solut;
     p->ladder.first_exponent = 4;
     p->ladder.steps_per_decade = 4;

@@ -281,7 +281,6 @@ void prob(ivp_problem *p)
     p->meval = meval;
     p->mlmas = p->mumas = 0;
     p->index = indices;
-    p->second_order = COORDINATES;
     p->solut = solut;
     p->nscd = sizeof scored / sizeof *scored;
     p->scd_components = scored;

@@ -108,7 +108,6 @@ void prob(ivp_problem *p)
     p->title = "Pleiades";
     p->type = IVP_ODE;
     p->neqn = 2 * POSITIONS;
-    p->second_order = POSITIONS;
     p->t0 = 0;
     p->tend = 3;
     p->init = init;

@@ -90,26 +90,6 @@ static struct state nearby(struct inspector *inspector, const struct state *star
     return near;
 }
 
-static void check_second_order(struct run_plan *plan, struct inspector *inspector,
-                               const struct state *near)
-{
-    int m = plan->def.second_order;
-    double *yp = arena_copy(inspector->arena, near->yp, plan->n, sizeof *yp);
-    double *r = inspector_vector(inspector);
-    memcpy(yp, near->y + m, m * sizeof *yp);
-    if (!system_residual(&inspector->system, near->t, near->y, yp, r))
-        return;
-    for (int i = 0; i < m; i++)
-        if (fabs(r[i]) > 1e-12 * fabs(yp[i])) {
-            warn_user(plan->warnings, "second_order_wrong",
-                      "second_order is %d, but equation %d does not read y(%d)' = y(%d). The "
-                      "declaration is ignored; correct it or leave it out.",
-                      m, i + 1, i + 1, i + m + 1);
-            plan->def.second_order = 0;
-            return;
-        }
-}
-
 static void drop_huge_routine(struct run_plan *plan)
 {
     if (!plan->def.jeval || plan->def.mljac != IVP_FULL || plan->n <= LARGEST_FULL_ROUTINE)
@@ -133,8 +113,6 @@ static bool run_checks(struct run_plan *plan, struct arena *arena, struct failur
     struct state near = nearby(inspector, &start, f);
     if (plan->def.type == IVP_DAE && !check_mass_constant(inspector, &near, failure))
         return false;
-    if (plan->def.second_order)
-        check_second_order(plan, inspector, &near);
     if (mend_matrices(plan, &near, arena) || plan->def.jeval_approximate) {
         inspector = inspector_new(plan, arena);
         inspector->def.jeval = plan->def.jeval_approximate ? NULL : plan->def.jeval;

@@ -128,6 +128,7 @@ static struct integration *new_run(const struct run_plan *plan)
     run->trail = ARENA_NEW(plan->arena, struct trail, 1);
     run->observer = observer_new(plan);
     run->needs_dense = run->observer;
+    run->needs_exact_dense = options->t_out_count > 0 || plan->def.nevents > 0;
     run->system = (struct system){.problem = &plan->def,
                                   .rtol = plan->rtol,
                                   .atol = plan->atol,

@@ -10,15 +10,20 @@ enum { LANES = 4 };
 typedef double vec __attribute__((vector_size(32), aligned(8), may_alias));
 typedef int64_t vec_mask __attribute__((vector_size(32), aligned(8), may_alias));
 
-/* Compiles a function for each instruction set; the loader picks one. */
-#if defined(__x86_64__) && !defined(__clang__)
+/* VECTORISED compiles a function for each instruction set, and the loader picks one. Its parts are
+ * INLINE, to share that set. A sanitized build would take minutes over the expansions, and so tests
+ * the portable code instead. */
+#if defined(__SANITIZE_ADDRESS__) || defined(__clang__)
+#define VECTORISED
+#define INLINE static inline
+#else
+#define INLINE static inline __attribute__((always_inline))
+#ifdef __x86_64__
 #define VECTORISED __attribute__((target_clones("arch=x86-64-v3", "default")))
 #else
 #define VECTORISED
 #endif
-
-/* For the parts of a VECTORISED function, which must share its instruction set. */
-#define INLINE static inline __attribute__((always_inline))
+#endif
 
 /* The four doubles that start at an address. Macros, because passing vectors to functions differs
  * between the instruction sets. */

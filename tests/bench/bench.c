@@ -26,15 +26,16 @@ static const struct contest {
     const char *problem;
     double levels[LEVELS];
     bool quick;
+    int positions; /* see struct bench_problem */
 } contests[] = {
-    {"hires", {4, 7}, true},    {"pollu", {4, 7}, true},    {"ringmod", {4, 6}, false},
-    {"medakzo", {4, 7}, true},  {"emep", {4, 7}, false},    {"plei", {4, 7}, true},
-    {"beam", {3, 4}, false},    {"vdpol", {4, 7}, true},    {"vdpolm", {4, 7}, true},
-    {"orego", {4, 7}, true},    {"rober", {4, 7}, true},    {"e5", {4, 7}, true},
-    {"chemakzo", {4, 7}, true}, {"andrews", {2, 3}, false}, {"transamp", {4, 7}, true},
-    {"pump", {4, 7}, false},    {"tba", {3, 4}, false},     {"caraxis", {2, 4}, true},
-    {"fekete", {4, 7}, false},  {"crank", {2, 4}, false},   {"water", {4, 7}, false},
-    {"nand", {4, 7}, false},    {"wheel", {2, 4}, false},   {"flowmol", {4, 7}, false},
+    {"hires", {4, 7}, true, 0},    {"pollu", {4, 7}, true, 0},    {"ringmod", {4, 6}, false, 0},
+    {"medakzo", {4, 7}, true, 0},  {"emep", {4, 7}, false, 0},    {"plei", {4, 7}, true, 14},
+    {"beam", {3, 4}, false, 40},   {"vdpol", {4, 7}, true, 0},    {"vdpolm", {4, 7}, true, 0},
+    {"orego", {4, 7}, true, 0},    {"rober", {4, 7}, true, 0},    {"e5", {4, 7}, true, 0},
+    {"chemakzo", {4, 7}, true, 0}, {"andrews", {2, 3}, false, 7}, {"transamp", {4, 7}, true, 0},
+    {"pump", {4, 7}, false, 0},    {"tba", {3, 4}, false, 0},     {"caraxis", {4, 7}, true, 4},
+    {"fekete", {4, 7}, false, 0},  {"crank", {2, 4}, false, 7},   {"water", {4, 7}, false, 0},
+    {"nand", {4, 7}, false, 0},    {"wheel", {4, 6}, false, 0},   {"flowmol", {4, 7}, false, 0},
 };
 
 /* An entrant's fastest run for one level. */
@@ -162,12 +163,19 @@ static json_t *seconds_or_null(const struct standing *standing, int level)
                                                       : json_null();
 }
 
+static double seconds_in(const json_t *solvers, const char *solver)
+{
+    const json_t *entry = json_object_get(solvers, solver);
+    return entry ? json_real_value(json_object_get(entry, "seconds")) : NAN;
+}
+
+/* A solver that is entered in two forms is listed by the faster. */
 static json_t *row_of(const struct race *race, int level)
 {
     const struct standing *peer = fastest_peer(race, level);
     json_t *all = json_object();
     for (const struct standing *s = race->standings; s < race->standings + race->count; s++)
-        if (s->best[level].rtol > 0)
+        if (s->best[level].rtol > 0 && !(seconds_in(all, s->entrant.name) < s->best[level].seconds))
             json_object_set_new(all, s->entrant.name,
                                 json_pack("{sf sf}", "seconds", s->best[level].seconds, "rtol",
                                           s->best[level].rtol));
@@ -179,8 +187,7 @@ static json_t *row_of(const struct race *race, int level)
 
 static double seconds_of(const json_t *row, const char *solver)
 {
-    const json_t *entry = json_object_get(json_object_get(row, "solvers"), solver ? solver : "");
-    return entry ? json_real_value(json_object_get(entry, "seconds")) : NAN;
+    return seconds_in(json_object_get(row, "solvers"), solver ? solver : "");
 }
 
 static const char *peer_of(const json_t *row)
@@ -213,6 +220,7 @@ static void run_contest(const struct contest *contest, const char *ours, json_t 
     struct race *race = ARENA_NEW(&arena, struct race, 1);
     race->contest = contest;
     bench_problem_prepare(&race->bench, &problem, &arena);
+    race->bench.positions = contest->positions;
     enter(race, ours);
     for (int s = 0; s < race->count; s++)
         climb(race, &race->standings[s]);

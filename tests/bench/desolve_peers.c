@@ -85,13 +85,14 @@ static void function(const int *n, const double *t, const double *y, double *f)
 }
 
 /* In second-order form RADAU5 takes J and M without their trivial rows. */
+static int trivial_rows;
 static double *whole_jacobian;
 
 static void jacobian(const int *n, const double *t, const double *y, const int *lower,
                      const int *upper, double *out, const int *ld)
 {
     const ivp_problem *def = peer_context.run->bench->def;
-    int m = def->second_order, rows = m ? *n : *ld;
+    int m = trivial_rows, rows = m ? *n : *ld;
     double *matrix = memset(m ? whole_jacobian : out, 0, (size_t)rows * *n * sizeof *out);
     def->jeval(rows, *n, *t, y, y, matrix);
     for (int j = 0; m && j < *n; j++)
@@ -108,7 +109,7 @@ static void odepack_jacobian(const int *n, const double *t, const double *y, con
 static void radau5_mass(const int *size, double *out, const int *ld)
 {
     const struct bench_problem *bench = peer_context.run->bench;
-    int m = bench->def->second_order;
+    int m = trivial_rows;
     memset(out, 0, (size_t)*ld * *size * sizeof *out);
     struct pencil_entries mass = pencil_mass(bench->system.pencil);
     for (int k = 0; k < *size; k++) {
@@ -124,7 +125,7 @@ static bool takes_explicit_form(const struct bench_problem *bench)
     return bench->def->type != IVP_IDE;
 }
 
-static bool run_radau5(struct peer_run *run)
+static bool integrate_by_radau5(struct peer_run *run)
 {
     const ivp_problem *def = run->bench->def;
     bool in_order = !run->bench->by_index;
@@ -132,7 +133,7 @@ static bool run_radau5(struct peer_run *run)
     if (!(peer_band(run->bench, &lower, &upper) && in_order))
         lower = upper = n;
     int analytic = def->jeval && in_order, has_mass = def->type == IVP_DAE;
-    int mass_lower = def->mlmas == IVP_FULL || !in_order ? n - def->second_order : def->mlmas,
+    int mass_lower = def->mlmas == IVP_FULL || !in_order ? n - trivial_rows : def->mlmas,
         mass_upper = def->mumas;
     int rows = lower == n ? n : 2 * lower + upper + 1;
     int work_size = n * (5 * rows + 12) + 20, iwork_size = 3 * n + 20;
@@ -140,8 +141,8 @@ static bool run_radau5(struct peer_run *run)
     int *iwork = ARENA_NEW(run->arena, int, iwork_size);
     iwork[1] = MANY_STEPS;
     count_by_index(run, iwork + 4);
-    iwork[8] = iwork[9] = def->second_order;
-    if (def->second_order)
+    iwork[8] = iwork[9] = trivial_rows;
+    if (trivial_rows)
         whole_jacobian = ARENA_NEW(run->arena, double, n *n);
     double *y = sorted_copy(run, run->y);
     radau5(&n, function, &run->t, y, &run->tend, &h, sorted_copy(run, run->rtol),
@@ -150,6 +151,23 @@ static bool run_radau5(struct peer_run *run)
            &iwork_size, work, iwork, &outcome);
     copy_back(run, y, run->y);
     return outcome > 0;
+}
+
+static bool run_radau5(struct peer_run *run)
+{
+    trivial_rows = 0;
+    return integrate_by_radau5(run);
+}
+
+static bool has_second_order_form(const struct bench_problem *bench)
+{
+    return bench->positions > 0;
+}
+
+static bool run_reduced_radau5(struct peer_run *run)
+{
+    trivial_rows = run->bench->positions;
+    return integrate_by_radau5(run);
 }
 
 static bool takes_odes(const struct bench_problem *bench)
@@ -290,6 +308,7 @@ static bool run_daspk(struct peer_run *run)
 }
 
 const struct peer desolve_peers[] = {{"deSolve RADAU5", takes_explicit_form, run_radau5},
+                                     {"deSolve RADAU5", has_second_order_form, run_reduced_radau5},
                                      {"deSolve VODE", takes_odes, run_vode},
                                      {"deSolve LSODA", takes_odes, run_lsoda},
                                      {"deSolve LSODES", takes_larger_odes, run_lsodes},

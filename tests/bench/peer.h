@@ -17,6 +17,7 @@ struct bench_problem {
     struct stats ignored;
     double *y0, *yp0;
     int *column_start, *row; /* of M, J and the diagonal together */
+    int positions;           /* leading equations q' = v, which RADAU5 can eliminate */
     int *by_index;           /* the variables sorted by index; null if they are already */
 };
 

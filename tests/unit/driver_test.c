@@ -193,14 +193,6 @@ static void checks_of_a_large_problem_take_few_evaluations(void **state)
     assert_between(evaluations, 1, p.neqn / 20.0);
 }
 
-static void a_false_second_order_form_is_named(void **state)
-{
-    struct small_problem p = {.neqn = 2, .tend = 1, .y0 = {1}, .feval = decay, .second_order = 1};
-    const struct solve_result *result = solve_small(&p, options_for("radau5", 1e-7));
-    assert_non_null(find_warning(result, "second_order_wrong"));
-    assert_near(result->y[0], 1 / M_E, 1e-6);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -213,7 +205,6 @@ int main(void)
         cmocka_unit_test(untested_components_do_not_flatter_mescd),
         cmocka_unit_test(plots_and_repeats_change_no_digit_and_no_count),
         cmocka_unit_test(built_in_problems_get_no_warnings),
-        cmocka_unit_test(checks_of_a_large_problem_take_few_evaluations),
-        cmocka_unit_test(a_false_second_order_form_is_named)};
+        cmocka_unit_test(checks_of_a_large_problem_take_few_evaluations)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

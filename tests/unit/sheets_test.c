@@ -332,8 +332,6 @@ static void declared_structure(void **state)
     struct point at = probe_point(s, json_array_get(field(s, "probes"), 0));
     const double *f = evaluate(s, at);
 
-    for (int i = 0; i < p->second_order; i++)
-        assert_near(f[i], at.y[i + p->second_order], 0);
     for (int j = 0; j < n && p->mljac != IVP_FULL; j++) {
         const double *moved = evaluate_moved(s, at, &at.y[j], 1e-4 * (fabs(at.y[j]) + 1));
         for (int i = 0; i < n; i++)

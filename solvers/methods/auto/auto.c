@@ -193,10 +193,25 @@ static void fall_back(struct automatic *automatic, struct integration *run)
     integration_start_over(run);
 }
 
+/* At index 3 the error test sees positions alone in full, and their errors grow fast. */
+static void tighten_tolerances(struct integration *run)
+{
+    double *tighter = ARENA_NEW(run->arena, double, 2L * run->n);
+    for (int i = 0; i < run->n; i++) {
+        double factor = run->rtol[i] > 1e-11 ? 0.1 : 1;
+        tighter[i] = factor * run->rtol[i];
+        tighter[run->n + i] = factor * run->atol[i];
+    }
+    run->rtol = tighter;
+    run->atol = tighter + run->n;
+}
+
 static void *create(struct integration *run)
 {
     struct automatic *automatic = ARENA_NEW(run->arena, struct automatic, 1);
     automatic->implicit = choose_implicit(run);
+    if (run->system.max_index == 3)
+        tighten_tolerances(run);
     automatic->conjunction = "";
     automatic->calm_tests_needed = CALM_TESTS;
     if (run->system.type == IVP_ODE)

@@ -27,7 +27,7 @@ struct verner *verner_new(struct integration *run)
     verner->stage_y = verner->k + STAGES * ld;
     verner->error = verner->stage_y + 2 * ld;
     verner->terms = verner->error + ld;
-    verner->exact_output = run->needs_dense;
+    verner->exact_output = run->needs_exact_dense;
     return verner;
 }
 

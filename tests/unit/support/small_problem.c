@@ -26,7 +26,6 @@ static void describe(ivp_problem *p)
         p->mujac = current.band->upper;
     }
     p->inconsistent = current.inconsistent;
-    p->second_order = current.second_order;
     p->ndisc = current.ndisc;
     p->tdisc = current.tdisc;
     p->nevents = current.nevents;

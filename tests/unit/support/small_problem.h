@@ -41,7 +41,7 @@ struct small_problem {
     ivp_function *feval;
     ivp_matrix_function *jeval, *meval;
     const struct band *band;
-    int inconsistent, second_order, ndisc, nevents;
+    int inconsistent, ndisc, nevents;
     double tdisc[SMALL];
     int (*geval)(int neqn, double t, const double *y, double *g);
     void (*settolerances)(int neqn, double *rtol, double *atol);
