@@ -121,9 +121,9 @@ static void survey_problem(struct survey *survey, const struct builtin *builtin)
                       &failure))
         errx(2, "%s does not load: %s", builtin->name, failure.message);
     for (const struct solver_info *solver = solver_infos; solver->name; solver++) {
-        bool named = selects_solver(&survey->selection, solver);
-        if (named && (solver->in_test_set || is_auto(solver)) &&
-            solver_fits(solver, &problem.info, &failure))
+        bool wanted = survey->selection.names_solvers ? selects_solver(&survey->selection, solver)
+                                                      : solver->in_test_set || is_auto(solver);
+        if (wanted && solver_fits(solver, &problem.info, &failure))
             climb(survey, builtin, &problem.info.ladder, solver);
     }
 }

@@ -40,7 +40,9 @@ struct selection selection_parse(int argc, char **argv)
     selection.names = argv + optind;
     selection.name_count = argc - optind;
     for (int k = 0; k < selection.name_count; k++)
-        if (!solver_info_find(selection.names[k]) && !catalogue_find(selection.names[k]))
+        if (solver_info_find(selection.names[k]))
+            selection.names_solvers = true;
+        else if (!catalogue_find(selection.names[k]))
             errx(2, "%s is neither a solver nor a built-in problem", selection.names[k]);
     return selection;
 }

@@ -8,6 +8,7 @@ struct selection {
     struct trial_limits limits;
     bool lists_all; /* ladder: print the runs that went well too */
     int stride;     /* ladder: take only every so many of its runs */
+    bool names_solvers;
     int name_count;
     char **names;
 };

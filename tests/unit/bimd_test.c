@@ -153,6 +153,16 @@ static void follows_the_published_runs(void **state)
         assert_like_published("bimd", rows[i], 0.1);
 }
 
+/* The transistor's charge has a kink. Table II.15.2 of the report has five failures here. */
+static void finishes_pump_at_every_tolerance(void **state)
+{
+    for (int m = 0; m <= 14; m++) {
+        struct solve_result result =
+            assert_solves("pump", options_for("bimd", pow(10, -1 - m / 2.0)));
+        assert_between(result.mescd, m < 8 ? 0.5 : 5, 16);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -163,6 +173,7 @@ int main(void)
         cmocka_unit_test(omegas_follow_the_error_constants),
         cmocka_unit_test(repeats_the_worked_hires_run),
         cmocka_unit_test(follows_the_published_runs),
+        cmocka_unit_test(finishes_pump_at_every_tolerance),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -51,7 +51,7 @@ static void waves(int neqn, double t, double *y)
 
 static int forced_ring(int neqn, double t, const double *y, const double *yprime, double *f)
 {
-    double wave[SMALL];
+    double wave[SMALL] = {0};
     waves(neqn, t, wave);
     for (int i = 0, next = 1; i < neqn; i++, next = (i + 1) % neqn)
         f[i] = cos(t + i) - (y[i] - wave[i]) / 2 + (sin(y[next]) - sin(wave[next])) / 3;
