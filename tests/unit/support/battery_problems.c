@@ -131,6 +131,20 @@ const struct small_problem kinked_constraint = {.type = IVP_DAE,
                                                 .meval = first_only,
                                                 .solut = kinked_solution};
 
+EQUATIONS(jumping, f[0] = y[1] * y[0], f[1] = y[1] + pow(y[1], 3) / 10 - 1.1 * square(t))
+SOLUTION(jumping_solution, y[0] = exp(triangle(t)), y[1] = square(t))
+
+const struct small_problem jumping_constraint = {.type = IVP_DAE,
+                                                 .neqn = 2,
+                                                 .tend = 4,
+                                                 .ndisc = 2,
+                                                 .tdisc = {1, 3},
+                                                 .y0 = {1, 1},
+                                                 .yp0 = {1, 0},
+                                                 .feval = jumping,
+                                                 .meval = first_only,
+                                                 .solut = jumping_solution};
+
 /* M (y - s)' = J (y - s), whose solution from y = s is s_i = sin(t) (i + 1) / n. */
 static const struct band CHAIN_BAND = {1, 2}, MASS_BAND = {1, 0};
 static const double CHAIN_DIAGONALS[] = {20, 100, -300, 150}, MASS_DIAGONALS[] = {1, 0.25};

@@ -13,8 +13,8 @@ extern const struct small_problem orbit, wheel_of_index_2, wheel_of_index_3;
 
 extern const struct small_problem coupled_waves, stiff_decay, singular_mass, implicit_equation;
 
-/* An ODE and a DAE with restart points on both sides of t = 0. */
-extern const struct small_problem square_wave, kinked_constraint;
+/* With restart points, at which f jumps, and in the last one the algebraic variable too. */
+extern const struct small_problem square_wave, kinked_constraint, jumping_constraint;
 
 /* Mildly stiff, with one diagonal below the main one and two above, in full storage. */
 extern const struct small_problem chain, chain_with_mass;
