@@ -116,12 +116,14 @@ static void variables_come_in_any_order(void **state)
 static void band_agrees_with_full_storage(void **state)
 {
     struct subject *subject = *state;
-    double steps = (double)solve_rightly(subject)->stats.steps;
+    const struct solve_result *full = solve_rightly(subject);
+    double steps = (double)full->stats.steps;
     subject->problem = chain_in_bands(&subject->problem);
     for (int by_differences = 0; by_differences < 2; by_differences++) {
         const struct solve_result *result = solve_rightly(subject);
         assert_clean(result);
-        assert_between(result->stats.steps, steps / 1.4, steps * 1.4);
+        if (strcmp(result->method, full->method) == 0) /* auto's choice may heed the storage */
+            assert_between(result->stats.steps, steps / 1.4, steps * 1.4);
         subject->problem.jeval = NULL;
     }
 }
