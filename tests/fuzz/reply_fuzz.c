@@ -1,0 +1,39 @@
+/* What a job's process sends back, through to every format and page: an upload can write it all.
+ * The first byte chooses the operation. */
+#include "sandbox/wire/wire.h"
+#include "tests/fuzz/fuzz.h"
+#include "tests/fuzz/mock_service.h"
+
+static void answer_with(const struct job_reply *reply, uint8_t choice)
+{
+    static const struct {
+        enum operation operation;
+        const char *fields;
+    } requests[] = {{OP_RUN, "{\"problem\": \"hires\", \"t_out\": [1, 2]}"},
+                    {OP_SWEEP, "{\"problem\": \"medakzo\", \"params\": {\"N\": 2}, "
+                               "\"solvers\": \"radau\"}"},
+                    {OP_DESCRIBE, "{\"problem\": \"medakzo\", \"params\": {\"N\": 2}}"}};
+    choice %= G_N_ELEMENTS(requests);
+    struct call call;
+    mock_call_begin(&call, reply);
+    json_auto_t *fields = json_loads(requests[choice].fields, 0, NULL);
+    fields_add_object(&call.request.fields, fields);
+    mock_call_finish(&call, requests[choice].operation);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    if (size == 0)
+        return 0;
+    g_autofree char *bytes = terminated(data + 1, size - 1);
+    struct arena arena = {0};
+    struct compile_reply compiled;
+    if (wire_decode_compile_reply(bytes, size - 1, &arena, &compiled))
+        for (int i = 0; i < compiled.diagnostic_count; i++)
+            g_assert(g_utf8_validate(compiled.diagnostics[i].message, -1, NULL));
+    struct job_reply reply;
+    if (wire_decode_reply(bytes, size - 1, &arena, &reply))
+        answer_with(&reply, data[0]);
+    arena_release(&arena);
+    return 0;
+}
