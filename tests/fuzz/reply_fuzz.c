@@ -25,7 +25,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     if (size == 0)
         return 0;
-    g_autofree char *bytes = terminated(data + 1, size - 1);
+    char *bytes = terminated(data + 1, size - 1);
     struct arena arena = {0};
     struct compile_reply compiled;
     if (wire_decode_compile_reply(bytes, size - 1, &arena, &compiled))
@@ -35,5 +35,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (wire_decode_reply(bytes, size - 1, &arena, &reply))
         answer_with(&reply, data[0]);
     arena_release(&arena);
+    g_free(bytes);
     return 0;
 }
