@@ -47,9 +47,9 @@ struct store *service_store(struct service *service, struct failure *failure)
     g_mutex_lock(&service->store_lock);
     if (!service->store) {
         const struct settings *settings = &service->settings;
-        g_autofree char *usual = g_build_filename(g_get_user_data_dir(), "ivplab", NULL);
-        service->store =
-            store_open(settings->data_dir ?: usual, (uint64_t)settings->store_mb << 20, failure);
+        g_autofree char *folder =
+            g_strdup(settings->data_dir) ?: g_build_filename(g_get_user_data_dir(), "ivplab", NULL);
+        service->store = store_open(folder, (uint64_t)settings->store_mb << 20, failure);
     }
     struct store *store = service->store;
     g_mutex_unlock(&service->store_lock);
