@@ -122,7 +122,7 @@ static void band_agrees_with_full_storage(void **state)
     for (int by_differences = 0; by_differences < 2; by_differences++) {
         const struct solve_result *result = solve_rightly(subject);
         assert_clean(result);
-        if (strcmp(result->method, full->method) == 0) /* auto's choice may heed the storage */
+        if (strcmp(result->method, full->method) == 0) /* auto chooses anew without jeval */
             assert_between(result->stats.steps, steps / 1.4, steps * 1.4);
         subject->problem.jeval = NULL;
     }
