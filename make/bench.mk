@@ -19,4 +19,4 @@ bench: ## Time our solvers beside the established ones, into build/bench.json
 bench-quick: ## The same for the cheaper problems, in under a minute
 	@scripts/packages build bench
 	@$(SUBMAKE) $(BUILD)/bench
-	@$(BUILD)/bench --json $(BUILD)/bench.json --quick --ours radau5,radau,rodas $(ARGS)
+	@$(BUILD)/bench --json $(BUILD)/bench.json --quick $(ARGS)

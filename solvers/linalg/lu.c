@@ -7,7 +7,7 @@
 enum {
     DENSE_BEFORE_ANALYSIS = 30, /* factorizations that cost about as much as one sparse analysis */
     NARROWEST_BAND = 8,         /* narrower ones have no room for vectors */
-    SOLVES_PER_FACTORIZATION = 6,
+    SOLVES_PER_FACTORIZATION = 10,
     FACTORIZER_COUNT = 3
 };
 
@@ -34,13 +34,13 @@ struct complex_lu {
 /* Rough processor cycles for a factorization and its solves. */
 static double dense_cycles(double n)
 {
-    return n * n * n / 15 + 60 * n + SOLVES_PER_FACTORIZATION * (n * n / 4 + 6 * n);
+    return n * n * n / 20 + 80 * n + SOLVES_PER_FACTORIZATION * (n * n / 6 + 12 * n);
 }
 
 static double sparse_cycles(struct sparse_cost cost, double n)
 {
-    return 1.5 * cost.factor + 4 * cost.solve + 10 * n +
-           SOLVES_PER_FACTORIZATION * (1.7 * cost.solve + 2 * n);
+    return 2 * cost.factor + 4 * cost.solve + 10 * n +
+           SOLVES_PER_FACTORIZATION * (2.2 * cost.solve + 2 * n);
 }
 
 static const struct factorizer *choose(struct pencil *pencil, struct shift sigma, bool is_complex)
