@@ -26,8 +26,8 @@ static bool record(struct pool *pool, const struct job *job)
 static bool record_compilation(void)
 {
     struct compile_reply reply = {.diagnostic_count = 1,
-                                  .diagnostics = {{SEVERITY_WARNING, 3, "unused variable"}},
-                                  .image = {"ELF", 3}};
+                                  .diagnostics = {{SEVERITY_ERROR, 3, "<canary> is undeclared"}}};
+    fail(&reply.failure, FAIL_COMPILE_ERROR, "Line 3: <canary> is undeclared.");
     int fd = creat("compilation.reply", 0644);
     bool written = fd >= 0 && wire_write_compile_reply(fd, &reply);
     close(fd);

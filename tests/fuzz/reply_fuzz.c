@@ -21,6 +21,15 @@ static void answer_with(const struct job_reply *reply, uint8_t choice)
     mock_call_finish(&call, requests[choice].operation);
 }
 
+static void blame_source(struct compile_reply *compiled, struct job_reply *reply)
+{
+    wire_blank_reply(&(struct job){.options = solve_defaults()}, reply);
+    reply->result.failure = compiled->failure;
+    reply->problem_compile = (struct compile_report){.attempted = true,
+                                                     .diagnostic_count = compiled->diagnostic_count,
+                                                     .diagnostics = compiled->diagnostics};
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     if (size == 0)
@@ -28,12 +37,20 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     char *bytes = terminated(data + 1, size - 1);
     struct arena arena = {0};
     struct compile_reply compiled;
-    if (wire_decode_compile_reply(bytes, size - 1, &arena, &compiled))
-        for (int i = 0; i < compiled.diagnostic_count; i++)
-            g_assert(g_utf8_validate(compiled.diagnostics[i].message, -1, NULL));
     struct job_reply reply;
-    if (wire_decode_reply(bytes, size - 1, &arena, &reply))
+    if (wire_decode_compile_reply(bytes, size - 1, &arena, &compiled)) {
+        blame_source(&compiled, &reply);
         answer_with(&reply, data[0]);
+    }
+    if (wire_decode_reply(bytes, size - 1, &arena, &reply)) {
+        /* The last bytes also stand for what the program printed. */
+        size_t length = MIN(size, 64);
+        char *printed = terminated(data + size - length, length);
+        repair_utf8(printed, length);
+        reply.printed = printed;
+        answer_with(&reply, data[0]);
+        g_free(printed);
+    }
     arena_release(&arena);
     g_free(bytes);
     return 0;
