@@ -29,11 +29,16 @@ INLINE int small_length(int ld, int vectors)
     return vectors ? vectors * LANES : ld;
 }
 
+INLINE void small_mark_unset(double *f, int n, int vectors)
+{
+    for (int v = 0; v < vectors; v++)
+        *(vec_mask *)(f + v * LANES) = (LANE_NUMBERS + v * LANES < n) & UNSET_BITS;
+}
+
 /* system_f on a padded f, without the count. */
 INLINE bool small_evaluate(struct system *system, double t, const double *y, double *f, int vectors)
 {
-    for (int v = 0; v < vectors; v++)
-        *(vec_mask *)(f + v * LANES) = (LANE_NUMBERS + v * LANES < system->n) & UNSET_BITS;
+    small_mark_unset(f, system->n, vectors);
     double time = system_problem_time(system, t);
     if (system->problem->feval(system->n, time, y, system->problem_yp, f) != 0)
         return system_refuse_function(system, t, NULL);

@@ -124,8 +124,8 @@ static bool has_calmed(struct automatic *automatic, struct watch *watch, struct 
 static bool starts_mildly(struct automatic *automatic, struct integration *run)
 {
     return run->system.type == IVP_ODE && !automatic->has_failed &&
-           stiffness_by_differences(&automatic->stiffness, run) * (run->tend - run->t) <
-               (run->n <= 40 ? 400 : 4000);
+           stiffness_is_below(&automatic->stiffness, run,
+                              (run->n <= 40 ? 400 : 4000) / (run->tend - run->t));
 }
 
 /* Steps until another engine is due, and returns that. ENGINE_COUNT means that the run is over. */

@@ -21,7 +21,7 @@ static const double LARGEST_DRIFT = 0.35; /* of gamma_k from the factored one */
 static const double SLOW_RATE = 0.2;      /* of Newton's iteration, that calls for a new J */
 static const double NEWTON_BOUND = 0.25, FINAL_NEWTON_BOUND = 0.003;
 /* Low orders damp so strongly that one long step can hide what happens within it. */
-static const double FEWEST_STEPS = 16;
+static const double FEWEST_STEPS = 20;
 
 struct control {
     int k;

@@ -44,12 +44,12 @@ double stiffness_of_jacobian(struct stiffness *stiffness, struct integration *ru
     return sqrt(normalise(run, stiffness->product, stiffness->direction));
 }
 
-double stiffness_by_differences(struct stiffness *stiffness, struct integration *run)
+bool stiffness_is_below(struct stiffness *stiffness, struct integration *run, double bound)
 {
     const double step = 1e-7;
     struct jacobian_point point = {.t = run->t, .y = run->y};
     if (!system_function_for_jacobian(&run->system, &point, stiffness->f))
-        return INFINITY;
+        return false;
     stir(stiffness, run);
     point.y = stiffness->y;
     double growth[3];
@@ -57,10 +57,12 @@ double stiffness_by_differences(struct stiffness *stiffness, struct integration 
         for (int i = 0; i < run->n; i++)
             stiffness->y[i] = run->y[i] + step * stiffness->direction[i];
         if (!system_function_for_jacobian(&run->system, &point, stiffness->product))
-            return INFINITY;
+            return false;
         for (int i = 0; i < run->n; i++)
             stiffness->product[i] -= stiffness->f[i];
         growth[round] = normalise(run, stiffness->product, stiffness->direction) / step;
+        if (growth[round] > 1000 * bound)
+            return false;
     }
-    return sqrt(growth[1] * growth[2]);
+    return growth[1] * growth[2] < bound * bound;
 }

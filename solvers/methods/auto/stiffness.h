@@ -11,8 +11,8 @@ struct stiffness {
 
 struct stiffness stiffness_new(struct integration *run);
 
-/* At the run's point, from four calls of f. Infinite if f is refused. */
-double stiffness_by_differences(struct stiffness *stiffness, struct integration *run);
+/* At the run's point, from up to four calls of f. False if f is refused. */
+bool stiffness_is_below(struct stiffness *stiffness, struct integration *run, double bound);
 
 /* From the latest J of an implicit method. */
 double stiffness_of_jacobian(struct stiffness *stiffness, struct integration *run);

@@ -124,15 +124,45 @@ VECTORISED void collocation_predict(struct collocation *step, bool extrapolate)
         }
 }
 
-INLINE bool evaluate_stages(struct collocation *step, int s, int vectors)
+INLINE double stage_time(const struct collocation *step, int i, int s)
+{
+    return i == s - 1 ? step->t_new : step->t + step->tableau->c[i] * step->h;
+}
+
+/* The stages do not depend on each other, so their values are checked together. Any trouble is left
+ * to the general path, which will meet it again and say what it is. */
+INLINE bool evaluate_small_stages(struct collocation *step, int s, int vectors)
+{
+    struct system *system = step->system;
+    ivp_function *feval = system->problem->feval;
+    const double *y = step->stage_y, *no_yp = system->problem_yp;
+    double *f = step->stage_f;
+    int n = step->n, ld = vectors * LANES, declined = 0;
+    if (system->backward || stage_time(step, 0, s) < system->t_min || step->t_new > system->t_max)
+        return false;
+    FOR_STAGES (i)
+        small_mark_unset(f + i * ld, n, vectors);
+    FOR_STAGES (i)
+        declined |= feval(n, stage_time(step, i, s), y + i * ld, no_yp, f + i * ld);
+    vec zeros = {0};
+    FOR_STAGES (i)
+        for (int e = i * ld; e < (i + 1) * ld; e += LANES) {
+            vec value = VEC_FRESH(f + e);
+            VEC(f + e) = value;
+            zeros += value * 0;
+        }
+    system->stats->f_evals += s;
+    return !declined && VEC_IS_ZERO((vec_mask)zeros);
+}
+
+static bool evaluate_stages(struct collocation *step, int s)
 {
     for (int i = 0; i < s; i++) {
-        double t = i == s - 1 ? step->t_new : step->t + step->tableau->c[i] * step->h;
+        double t = stage_time(step, i, s);
         size_t at = (size_t)i * step->ld;
-        if (!(!vectors && step->stage_yp
-                  ? system_residual(step->system, t, step->stage_y + at, step->stage_yp + at,
-                                    step->stage_f + at)
-                  : small_f(step->system, t, step->stage_y + at, step->stage_f + at, vectors)))
+        if (!(step->stage_yp ? system_residual(step->system, t, step->stage_y + at,
+                                               step->stage_yp + at, step->stage_f + at)
+                             : system_f(step->system, t, step->stage_y + at, step->stage_f + at)))
             return false;
     }
     return true;
@@ -152,7 +182,7 @@ INLINE void form_residuals(struct collocation *step, int s, int vectors)
     for (int e = 0; e < ld; e += LANES) {
         vec f[MOST], r[MOST], w[MOST], slope[MOST];
         FOR_STAGES (i) {
-            f[i] = SMALL_F_AT(step->stage_f, i * ld + e, vectors);
+            f[i] = VEC(step->stage_f + i * ld + e);
             w[i] = VEC(mass_w + i * ld + e);
             if (diagonal)
                 w[i] *= VEC(diagonal + e);
@@ -169,7 +199,7 @@ INLINE void form_residuals(struct collocation *step, int s, int vectors)
 
 INLINE double iterate(struct collocation *step, int s, int vectors)
 {
-    if (!evaluate_stages(step, s, vectors))
+    if (!(vectors && evaluate_small_stages(step, s, vectors)) && !evaluate_stages(step, s))
         return -1;
     form_residuals(step, s, vectors);
     double *increment = step->stage_f;
