@@ -28,7 +28,7 @@ struct pool_settings {
 /* Whose job it is. Waiting jobs are served in turn by client, and single runs before series. */
 struct job_ticket {
     uint64_t client;
-    int watch_fd; /* the job is cancelled when this socket's peer hangs up; -1 for none */
+    int watch_fd; /* the job is cancelled when this socket is closed both ways; -1 for none */
 };
 
 struct pool_status {

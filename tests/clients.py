@@ -75,3 +75,8 @@ def refusal(reply, status, code, words=""):
 
 def rows_of(text):
     return list(csv.DictReader(io.StringIO(text)))
+
+
+def metric(server, name):
+    lines = server.get("/metrics").text.splitlines()
+    return next(float(line.split()[1]) for line in lines if line.startswith(f"ivplab_{name} "))

@@ -124,11 +124,11 @@ static void name_of(int i, char *name, size_t size)
 
 void prob(ivp_problem *p)
 {
-    static int indices[NEQN], plot[NEQN];
-    for (int i = 0; i < NEQN; i++) {
+    static int indices[NEQN];
+    /* The flows from both inlets and to the outlet, and the pressures in the buffers. */
+    static const int plot[] = {1, 18, 7, 12, N5 + 1, N8 + 1};
+    for (int i = 0; i < NEQN; i++)
         indices[i] = i < PRESSURE + BUFFERS ? 1 : 2;
-        plot[i] = i + 1;
-    }
 
     p->name = "water";
     p->title = "Water tube system";
@@ -148,6 +148,6 @@ void prob(ivp_problem *p)
     p->ladder.m_max = 24;
     p->ladder.h0_per_rtol = 1;
     p->name_of = name_of;
-    p->nplot = NEQN;
+    p->nplot = sizeof plot / sizeof *plot;
     p->plot = plot;
 }

@@ -150,7 +150,7 @@ static int wait_in_line(struct queue *queue, struct job_ticket ticket, bool in_s
     queue->sleepers++;
     g_mutex_unlock(&queue->lock);
 
-    struct pollfd events[] = {{waiter.wake_fd, POLLIN, 0}, {ticket.watch_fd, POLLRDHUP, 0}};
+    struct pollfd events[] = {{waiter.wake_fd, POLLIN, 0}, {ticket.watch_fd, POLLHUP, 0}};
     TEMP_FAILURE_RETRY(poll(events, G_N_ELEMENTS(events), -1));
 
     g_mutex_lock(&queue->lock);

@@ -16,7 +16,7 @@ enum { GREETING_MS = 30000, PARTING_MS = 1000, SILENCE_SECONDS = 10 };
 
 bool has_hung_up(int watch_fd)
 {
-    return watch_fd >= 0 && poll(&(struct pollfd){watch_fd, POLLRDHUP, 0}, 1, 0) > 0;
+    return watch_fd >= 0 && poll(&(struct pollfd){watch_fd, POLLHUP, 0}, 1, 0) > 0;
 }
 
 bool fail_cancelled(struct failure *failure)
@@ -183,7 +183,7 @@ static enum attempt attempt(struct worker *worker, const struct task *task, stru
     double deadline =
         monotonic_seconds() + wall_seconds_for(task->order.cpu_seconds) + SILENCE_SECONDS;
     struct pollfd events[] = {
-        {worker->socket, POLLIN, 0}, {capture->pipe[0], POLLIN, 0}, {task->watch_fd, POLLRDHUP, 0}};
+        {worker->socket, POLLIN, 0}, {capture->pipe[0], POLLIN, 0}, {task->watch_fd, POLLHUP, 0}};
     while (!events[0].revents) {
         if (monotonic_seconds() > deadline)
             return ATTEMPT_LOST;

@@ -74,7 +74,7 @@ static void show_progress(const struct series *series)
 static int stream(struct series *series)
 {
     bool written = true;
-    for (json_t *run = series_next(series); run; run = written ? series_next(series) : NULL) {
+    for (json_t *run; written && (run = series_next_line(series));) {
         g_autoptr(GString) line = g_string_new("");
         view_write(line, VIEW_RUN, FORMAT_NDJSON, run);
         json_decref(run);

@@ -5,9 +5,7 @@
 #include <glib.h>
 #include <string.h>
 
-/* The clients behind one address take turns in this many lanes. Anyone can claim another lane,
- * so their number bounds what that gains. */
-enum { LANES = 8 };
+#define TURN_COOKIE "ivplab_turn"
 
 struct access {
     bool on_loopback;
@@ -103,13 +101,24 @@ struct address access_client(const struct access *access, struct MHD_Connection 
     return client;
 }
 
-uint64_t access_queue_identity(struct address client, struct MHD_Connection *connection)
+static const char *turn_cookie(struct MHD_Connection *connection)
 {
-    const char *name = request_header(connection, "X-Client-Name")
-                           ?: request_header(connection, MHD_HTTP_HEADER_USER_AGENT);
-    /* The high bits of a product, since g_str_hash mixes its low bits poorly. */
-    uint32_t lane = (g_str_hash(name ?: "") * 2654435761U) / (UINT32_MAX / LANES + 1);
-    return address_network(client) + lane * UINT64_C(0x9E3779B97F4A7C15);
+    return MHD_lookup_connection_value(connection, MHD_COOKIE_KIND, TURN_COOKIE);
+}
+
+uint32_t access_client_name(struct MHD_Connection *connection)
+{
+    const char *name = request_header(connection, "X-Client-Name") ?: turn_cookie(connection);
+    return g_str_hash(name ?: request_header(connection, MHD_HTTP_HEADER_USER_AGENT) ?: "");
+}
+
+void access_name_browser(struct MHD_Connection *connection, struct MHD_Response *page)
+{
+    if (turn_cookie(connection))
+        return;
+    g_autofree char *cookie =
+        g_strdup_printf(TURN_COOKIE "=%08x; Path=/; HttpOnly; SameSite=Lax", g_random_int());
+    MHD_add_response_header(page, MHD_HTTP_HEADER_SET_COOKIE, cookie);
 }
 
 /* The name in "name:port" or "[address]:port". */

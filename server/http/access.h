@@ -20,8 +20,11 @@ bool access_is_proxy(const struct access *access, struct address address);
 /* The peer, or whoever a trusted proxy speaks for. */
 struct address access_client(const struct access *access, struct MHD_Connection *connection);
 
-/* Whose turn in the queue a request takes. */
-uint64_t access_queue_identity(struct address client, struct MHD_Connection *connection);
+/* A hash of what tells a client from others at its address. */
+uint32_t access_client_name(struct MHD_Connection *connection);
+
+/* Gives a browser a random name for that, in a cookie, unless it has one. */
+void access_name_browser(struct MHD_Connection *connection, struct MHD_Response *page);
 
 /* Fails with forbidden for a request that another site's page has caused. */
 bool access_check_site(const struct access *access, struct MHD_Connection *connection,

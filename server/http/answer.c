@@ -137,6 +137,8 @@ static struct MHD_Response *render(struct exchange *exchange, json_t *answer, en
     summarize(exchange, answer);
 
     struct MHD_Response *response = response_of(exchange, text);
+    if (*format == FORMAT_HTML)
+        access_name_browser(exchange->connection, response);
     if (result_has_status(answer, "failed")) /* which a table or a picture would not show */
         MHD_add_response_header(response, "X-Run-Failed", text_at(answer, "error.code"));
     return response;
@@ -202,11 +204,12 @@ void answer_file(struct exchange *exchange, const struct embedded_file *file)
 static bool next_line(struct exchange *exchange)
 {
     client_enter(exchange->client, CLIENT_SERVED);
-    json_auto_t *run = series_next(&exchange->series);
+    json_auto_t *run = series_next_line(&exchange->series);
     if (run && !exchange->answer_bytes)
         result_add_warnings(run, &exchange->call.request.warnings);
     if (run) {
-        metrics_count_run(exchange->site->metrics, run);
+        if (!exchange->series.end.code)
+            metrics_count_run(exchange->site->metrics, run);
         view_write(exchange->line, VIEW_RUN, FORMAT_NDJSON, run);
         exchange->answer_bytes += exchange->line->len;
     }

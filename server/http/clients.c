@@ -1,9 +1,13 @@
 #include "server/http/clients.h"
 
 #include <glib.h>
+#include <poll.h>
 #include <string.h>
 
 enum { SLOWEST_BYTES_PER_SECOND = 16384 };
+
+/* The turns in the queue that one address can take, however many names it goes by. */
+enum { LANES = 8 };
 
 enum admission { ADMITTED, SERVER_FULL, ADDRESS_FULL };
 
@@ -12,6 +16,15 @@ struct clients {
     GMutex lock;
     GQueue all; /* the oldest first */
     long timed_out;
+};
+
+/* The request that a connection is being served. */
+struct visit {
+    struct asker asker;
+    gint64 start; /* 0 if there is none */
+    int lane;
+    bool answer_begun;
+    bool input_ended;
 };
 
 struct client {
@@ -24,6 +37,7 @@ struct client {
     bool dropped;
     enum client_state state;
     gint64 since, deadline; /* microseconds */
+    struct visit visit;
 };
 
 struct clients *clients_new(const struct settings *settings)
@@ -94,6 +108,9 @@ static void enter(struct client *client, enum client_state state)
     double seconds = client->clients->settings->client_seconds;
     if (client->refusal)
         seconds = MIN(seconds, 1);
+    if (state == CLIENT_IDLE)
+        client->visit = (struct visit){0};
+    client->visit.answer_begun |= state == CLIENT_READING;
     client->state = state;
     client->since = g_get_monotonic_time();
     client->deadline = client->since + (gint64)(seconds * G_USEC_PER_SEC);
@@ -124,12 +141,31 @@ void clients_remove(struct client *client)
     g_free(client);
 }
 
+/* A client that has gone and one that has only closed its sending half look alike until something
+ * is sent: the first then resets the connection, which cancels its job. Where no interim answer can
+ * be sent, an end that follows the request at once is taken for the sending half alone. */
+static void check_presence(struct client *client, gint64 now)
+{
+    static const char interim[] = "HTTP/1.1 100 Continue\r\n\r\n";
+    struct visit *visit = &client->visit;
+    if (!visit->start || visit->input_ended ||
+        poll(&(struct pollfd){client->socket, POLLRDHUP, 0}, 1, 0) <= 0)
+        return;
+    visit->input_ended = true;
+    if (visit->asker.takes_interim && !visit->answer_begun)
+        send(client->socket, interim, strlen(interim), MSG_DONTWAIT | MSG_NOSIGNAL);
+    else if (now - visit->start > G_USEC_PER_SEC)
+        shutdown(client->socket, SHUT_RDWR);
+}
+
 void clients_expire(struct clients *clients)
 {
     gint64 now = g_get_monotonic_time();
     g_mutex_lock(&clients->lock);
     for (const GList *link = clients->all.head; link; link = link->next) {
         struct client *client = link->data;
+        if (client->state == CLIENT_SERVED)
+            check_presence(client, now);
         if (!client->dropped && client->state != CLIENT_SERVED && now > client->deadline) {
             clients->timed_out += client->state != CLIENT_IDLE;
             drop(client);
@@ -168,6 +204,33 @@ void client_enter(struct client *client, enum client_state state)
     g_mutex_lock(&client->clients->lock);
     enter(client, state);
     g_mutex_unlock(&client->clients->lock);
+}
+
+/* That of the asker's other requests, or else the emptiest of its address. */
+static int lane_for(const struct clients *clients, struct asker asker)
+{
+    int loads[LANES] = {0}, emptiest = 0;
+    for (const GList *link = clients->all.head; link; link = link->next) {
+        const struct visit *other = &((const struct client *)link->data)->visit;
+        if (!other->start || other->asker.network != asker.network)
+            continue;
+        if (other->asker.name == asker.name)
+            return other->lane;
+        loads[other->lane]++;
+    }
+    for (int lane = 1; lane < LANES; lane++)
+        if (loads[lane] < loads[emptiest])
+            emptiest = lane;
+    return emptiest;
+}
+
+uint64_t client_begin_visit(struct client *client, struct asker asker)
+{
+    g_mutex_lock(&client->clients->lock);
+    int lane = lane_for(client->clients, asker);
+    client->visit = (struct visit){.asker = asker, .start = g_get_monotonic_time(), .lane = lane};
+    g_mutex_unlock(&client->clients->lock);
+    return asker.network + lane * UINT64_C(0x9E3779B97F4A7C15);
 }
 
 void client_allow(struct client *client, size_t bytes)

@@ -21,7 +21,8 @@ struct client *clients_add(struct clients *clients, int socket, struct address a
                            bool is_proxy);
 void clients_remove(struct client *client);
 
-/* Hangs up on those whose time is over. Call it a few times a second. */
+/* Hangs up on those whose time is over, and finds out who has gone.
+ * Call it a few times a second. */
 void clients_expire(struct clients *clients);
 
 struct client_counts {
@@ -37,6 +38,15 @@ bool client_admitted(const struct client *client, struct failure *failure);
 
 /* Starts the time that the state allows. */
 void client_enter(struct client *client, enum client_state state);
+
+struct asker {
+    uint64_t network;   /* the client's own, also behind a proxy */
+    uint32_t name;      /* a hash of what tells it from others there */
+    bool takes_interim; /* answers of status 100, which HTTP/1.0 lacks */
+};
+
+/* For a request that is complete. Returns whose turn in the queue its jobs take. */
+uint64_t client_begin_visit(struct client *client, struct asker asker);
 
 /* Adds the time that so many bytes may take. */
 void client_allow(struct client *client, size_t bytes);

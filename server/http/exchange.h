@@ -5,6 +5,7 @@
 #include "server/formats/views.h"
 #include "server/http/access.h"
 #include "server/http/metrics.h"
+#include "server/operations/previews.h"
 #include "server/operations/series.h"
 #include "server/pages.h"
 
@@ -16,6 +17,7 @@ struct site {
     struct metrics *metrics;
     json_t *problems, *solvers;
     GHashTable *etags; /* by embedded file */
+    struct previews *previews;
 };
 
 struct exchange {
@@ -26,6 +28,7 @@ struct exchange {
 
     char *path, *query; /* as they came */
     const char *method; /* null until the headers are in */
+    bool is_http_1_0;
     struct address address;
     const struct route *route; /* null if none matches */
     char *argument;            /* what the route's wildcard matched */

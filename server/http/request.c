@@ -123,6 +123,8 @@ void request_serve(struct exchange *exchange)
         answer_failure(exchange);
         return;
     }
-    exchange->call.ticket.client = access_queue_identity(exchange->address, exchange->connection);
+    struct asker asker = {address_network(exchange->address),
+                          access_client_name(exchange->connection), !exchange->is_http_1_0};
+    exchange->call.ticket.client = client_begin_visit(exchange->client, asker);
     exchange->route->serve(exchange);
 }

@@ -56,6 +56,19 @@ static void serve_problem_source(struct exchange *exchange)
         answer_file(exchange, builtin->source);
 }
 
+static void serve_problem_plot(struct exchange *exchange)
+{
+    const struct builtin *builtin = named_builtin(exchange);
+    if (!builtin)
+        return;
+    g_autoptr(GString) svg = g_string_new("");
+    json_t *error = previews_draw(exchange->site->previews, &exchange->call, builtin, svg);
+    if (error)
+        answer_json(exchange, error);
+    else
+        answer_text(exchange, format_media_type(FORMAT_SVG), g_steal_pointer(&svg));
+}
+
 /* Answers with the failure if there is none. No path ever reaches the file system. */
 static const struct embedded_file *named_file(struct exchange *exchange, const char *folder,
                                               const char *suffix)
@@ -130,6 +143,21 @@ static void serve_upload(struct exchange *exchange)
     answer_json(exchange, operation_upload(&exchange->call));
 }
 
+static void serve_stored(struct exchange *exchange)
+{
+    answer_json(exchange, keep_show_source(&exchange->call, exchange->argument));
+}
+
+static void serve_stored_source(struct exchange *exchange)
+{
+    json_auto_t *stored = keep_show_source(&exchange->call, exchange->argument);
+    const char *source = text_at(stored, "source");
+    if (*source)
+        answer_text(exchange, format_media_type(FORMAT_TEXT), g_string_new(source));
+    else
+        answer_json(exchange, json_incref(stored));
+}
+
 static void serve_saved_run(struct exchange *exchange)
 {
     answer_json(exchange, keep_recall_run(&exchange->call, exchange->argument));
@@ -198,8 +226,11 @@ static const struct route ROUTES[] = {
     {"GET", "/", serve_form, VIEW_OBJECT, PAGE_WORKBENCH},
     {"GET", "/scorecard", serve_form, VIEW_OBJECT, PAGE_SCORECARD},
     {"GET", "/runs/{id}", serve_saved_run, VIEW_RUN, PAGE_RESULT},
+    {"GET", "/uploads/{id}/source", serve_stored_source, VIEW_OBJECT, PAGE_ERROR},
+    {"GET", "/uploads/{id}", serve_stored, VIEW_OBJECT, PAGE_UPLOAD},
     {"GET", "/problems", serve_problems, VIEW_LIST, PAGE_PROBLEMS},
     {"GET", "/problems/{name}/source", serve_problem_source, VIEW_OBJECT, PAGE_ERROR},
+    {"GET", "/problems/{name}/plot", serve_problem_plot, VIEW_RUN, PAGE_ERROR},
     {"GET", "/problems/{name}", serve_problem, VIEW_OBJECT, PAGE_PROBLEM},
     {"GET", "/solvers", serve_solvers, VIEW_LIST, PAGE_SOLVERS},
     {"GET", "/examples", serve_examples, VIEW_OBJECT, PAGE_ERROR},

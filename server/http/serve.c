@@ -71,10 +71,11 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
                                   const char *path, const char *method, const char *version,
                                   const char *bytes, size_t *size, void **state)
 {
-    (void)context, (void)version;
+    (void)context;
     struct exchange *exchange = *state;
     if (!exchange->method) {
         exchange->method = arena_copy(&exchange->call.request.arena, method, strlen(method) + 1, 1);
+        exchange->is_http_1_0 = strcmp(version, MHD_HTTP_VERSION_1_0) == 0;
         exchange->address = access_client(exchange->site->access, connection);
         request_begin(exchange, path);
         return exchange->status || !exchange->call.request.failure.code ? MHD_YES : MHD_NO;
@@ -292,7 +293,9 @@ bool serve_http(struct service *service, struct failure *failure)
     site.clients = clients_new(settings);
     site.metrics = metrics_new();
     site.etags = tag_files();
+    site.previews = previews_new();
     bool served = serve_site(&site, address, failure);
+    previews_free(site.previews);
     g_hash_table_unref(site.etags);
     metrics_free(site.metrics);
     clients_free(site.clients);

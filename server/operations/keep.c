@@ -51,6 +51,15 @@ bool keep_recall_source(struct call *call, const char *id)
     return true;
 }
 
+json_t *keep_show_source(struct call *call, const char *id)
+{
+    if (!keep_recall_source(call, id))
+        return error_json(&call->request);
+    const struct fields *fields = &call->request.fields;
+    return json_pack("{ss ss sO sO}", "status", "ok", "id", id, "language",
+                     fields_get(fields, "language"), "source", fields_get(fields, "source"));
+}
+
 static void add_link(json_t *result, const char *id)
 {
     json_object_set_new(result, "id", json_string(id));

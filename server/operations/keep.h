@@ -11,6 +11,9 @@ bool keep_source(struct call *call, const struct source *source, struct store_id
 /* Puts a stored source into the fields source and language. */
 bool keep_recall_source(struct call *call, const char *id);
 
+/* The answer of GET /uploads/{id}. */
+json_t *keep_show_source(struct call *call, const char *id);
+
 /* Adds request, id and url to the result; or only a warning, if it cannot be saved. */
 void keep_run(struct call *call, json_t *result);
 

@@ -10,6 +10,10 @@
 enum { HOPELESS_FAILURES = 2 };
 static const double DEAR_SECONDS = 0.5;
 
+/* A run of a sweep may take its even share of the time that is left, or else this many times as
+ * long as the fastest run at its tolerance. */
+static const double SLOWEST_OF_INTEREST = 50;
+
 bool series_read_rtols(struct series *series, struct number_list *rtols)
 {
     struct request *request = &series->call->request;
@@ -38,6 +42,19 @@ bool series_reserve(struct series *series, long count)
     return true;
 }
 
+static double seconds_left(const struct series *series)
+{
+    return series->budget_seconds - series->spent_seconds;
+}
+
+static double fair_seconds(const struct series *series, const struct point *point)
+{
+    if (series->pace.rtol != point->rtol || !point->curve->solver)
+        return INFINITY;
+    double share = seconds_left(series) / (series->planned - series->done);
+    return fmax(fmax(share, DEAR_SECONDS), SLOWEST_OF_INTEREST * series->pace.seconds);
+}
+
 static struct job job_of(const struct series *series, const struct point *point)
 {
     struct job job = series->job;
@@ -50,7 +67,8 @@ static struct job job_of(const struct series *series, const struct point *point)
         if (!solver->takes_fixed_step)
             job.options.h = NAN;
     }
-    job.cpu_seconds = fmin(series->run_seconds, series->budget_seconds - series->spent_seconds);
+    job.cpu_seconds = fmin(series->run_seconds, seconds_left(series));
+    job.cpu_seconds = fmin(job.cpu_seconds, fair_seconds(series, point));
     job.options.repeat_seconds = fmin(job.options.repeat_seconds, job.cpu_seconds / 4);
     return job;
 }
@@ -81,6 +99,27 @@ static void note_outcome(struct curve *curve, const struct job_reply *reply)
     curve->limit_failures = dear ? curve->limit_failures + 1 : 0;
 }
 
+static void note_pace(struct series *series, const struct point *point,
+                      const struct solve_result *result)
+{
+    const struct curve *curve = point->curve;
+    if (result->status != RUN_OK || curve->role || !curve->solver ||
+        (series->pace.rtol == point->rtol && series->pace.seconds <= result->stats.cpu_seconds))
+        return;
+    series->pace.rtol = point->rtol;
+    series->pace.seconds = result->stats.cpu_seconds;
+    series->pace.solver = curve->solver->name;
+}
+
+static void explain_outpaced(const struct series *series, const struct job *job,
+                             struct failure *failure)
+{
+    g_snprintf(failure->message, sizeof failure->message,
+               "Stopped after %.2g s to leave time for the other runs, since %s needs %.2g s here. "
+               "Sweep this solver alone to give it longer.",
+               job->cpu_seconds, series->pace.solver, series->pace.seconds);
+}
+
 static json_t *point_json(const struct job *job, const struct curve *curve, struct job_reply *reply)
 {
     if (!reply->has_info) {
@@ -93,19 +132,28 @@ static json_t *point_json(const struct job *job, const struct curve *curve, stru
     return run;
 }
 
-static json_t *skipped_run(const struct job *job, const struct curve *curve)
+static json_t *unmade_run(const struct job *job, const struct curve *curve,
+                          const struct failure *why)
 {
-    struct job_reply reply = {.result.status = RUN_FAILED, .printed = ""};
-    fail(&reply.result.failure, curve->limit,
-         "Not run from here on, since this solver met the limit at %d looser tolerances in a row.",
-         curve->limit_failures);
+    struct job_reply reply = {.result = {.status = RUN_FAILED, .failure = *why}, .printed = ""};
     json_t *run = point_json(job, curve, &reply);
     json_object_set_new(run, "skipped", json_true());
     return run;
 }
 
-static json_t *make_run(struct series *series, const struct job *job, struct curve *curve)
+static json_t *skipped_run(const struct job *job, const struct curve *curve)
 {
+    struct failure why;
+    fail(&why, curve->limit,
+         "Not run from here on, since this solver met the limit at %d looser tolerances in a row.",
+         curve->limit_failures);
+    return unmade_run(job, curve, &why);
+}
+
+static json_t *make_run(struct series *series, const struct job *job, const struct point *point)
+{
+    struct curve *curve = point->curve;
+    bool paced = job->cpu_seconds < fmin(series->run_seconds, seconds_left(series));
     struct arena arena = {0};
     struct job_reply reply;
     pool_run(series->call->service->pool, job, series->call->ticket, &arena, &reply);
@@ -119,12 +167,15 @@ static json_t *make_run(struct series *series, const struct job *job, struct cur
     json_t *run = NULL;
     if (code == FAIL_CANCELLED || code == FAIL_BUSY || code == FAIL_UNAVAILABLE) {
         cut_off(series, &result->failure);
-    } else if (code == FAIL_TIME_LIMIT && job->cpu_seconds < series->run_seconds) {
+    } else if (code == FAIL_TIME_LIMIT && !paced && job->cpu_seconds < series->run_seconds) {
         out_of_time(series);
     } else if (!series->done && result->status == RUN_ERROR && code != FAIL_UNSUPPORTED_SOLVER) {
         series->refusal = outcome_json(&reply);
     } else {
+        if (code == FAIL_TIME_LIMIT && paced)
+            explain_outpaced(series, job, &result->failure);
         note_outcome(curve, &reply);
+        note_pace(series, point, result);
         series->fewer_repeats += !code && result->repeats < job->options.repeats;
         run = point_json(job, curve, &reply);
     }
@@ -148,8 +199,21 @@ json_t *series_next(struct series *series)
     struct job job = job_of(series, point);
     json_t *run = point->curve->limit_failures >= HOPELESS_FAILURES
                       ? skipped_run(&job, point->curve)
-                      : make_run(series, &job, point->curve);
+                      : make_run(series, &job, point);
     series->done += run != NULL;
+    return run;
+}
+
+json_t *series_next_line(struct series *series)
+{
+    json_t *run = series_next(series);
+    if (run || !series->end.code || series->end_told)
+        return run;
+    series->end_told = true;
+    const struct point *point = &series->points[series->done];
+    struct job job = job_of(series, point);
+    run = unmade_run(&job, point->curve, &series->end);
+    json_object_set_new(run, "cut_off", json_true());
     return run;
 }
 

@@ -34,6 +34,13 @@ struct series {
     json_t *refusal; /* in its place, if that run could not start */
     int fewer_repeats;
     struct failure end; /* why it was cut off, if it was */
+    bool end_told;
+
+    /* In a sweep, the fastest run of a built-in solver at the latest tolerance; else zeros. */
+    struct {
+        double rtol, seconds;
+        const char *solver;
+    } pace;
 };
 
 /* Plans the series and makes its first run, which shows whether the files compile.
@@ -42,6 +49,9 @@ json_t *series_open(struct series *series, struct call *call, enum operation ope
 
 /* The next result; null after the last, or when the series is cut off. */
 json_t *series_next(struct series *series);
+
+/* The same for a stream. One that is cut off ends with the next run, unmade, to say why. */
+json_t *series_next_line(struct series *series);
 
 /* Makes the runs that are left, and returns the answer that holds them. on_run may be null. */
 json_t *series_finish(struct series *series, void (*on_run)(const struct series *series));

@@ -79,6 +79,7 @@ void page_render(enum page page, const struct page_input *input, GString *html)
         json_pack("{sO* sO* sO* sb s{}}", "data", input->data, "problems", input->problems,
                   "solvers", input->solvers, "uploads", input->uploads, "at");
     const char *name = gather(page, input, root);
+    json_object_set_new(root, "run_warnings", view_run_warnings(input->data));
     json_object_set_new(value_at(root, "at"), name, json_true());
     template_render(name, root, html);
 }

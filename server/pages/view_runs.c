@@ -114,3 +114,16 @@ json_t *view_scorecard(const json_t *scorecard)
     return json_pack("{si si so sO*}", "solved", solved, "count", (int)json_array_size(rows),
                      "rows", rows, "solver", value_at(json_array_get(runs, 0), "solver"));
 }
+
+json_t *view_run_warnings(const json_t *series)
+{
+    const json_t *runs = value_at(series, "runs");
+    json_t *rows = json_array();
+    for (size_t i = 0; i < json_array_size(runs); i++) {
+        json_t *run = json_array_get(runs, i), *warnings = value_at(run, "warnings");
+        for (size_t k = 0; k < json_array_size(warnings); k++)
+            json_array_append_new(rows, json_pack("{sO ss}", "run", run, "message",
+                                                  text_at(json_array_get(warnings, k), "message")));
+    }
+    return rows;
+}

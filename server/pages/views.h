@@ -17,6 +17,9 @@ json_t *view_result(json_t *result);
 json_t *view_sweep(const json_t *sweep);
 json_t *view_scorecard(const json_t *scorecard);
 
+/* [{"run", "message"}] for the runs of a sweep or a scorecard. */
+json_t *view_run_warnings(const json_t *series);
+
 /* The manual's pages as [{"name", "title", "chosen"}], in reading order. */
 json_t *view_manual(const char *chosen);
 

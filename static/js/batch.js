@@ -3,6 +3,7 @@
 import { accepted, arrivingRuns, post } from './api.js';
 import { announce, button, make } from './dom.js';
 import { curlCommand, download, offerCommand, runsCsv } from './exports.js';
+import { short } from './format.js';
 import { output, perform, show } from './stage.js';
 
 const REDRAW_MS = 100; // drawing must not compete with the timed runs for the processor
@@ -13,6 +14,7 @@ const REDRAW_MS = 100; // drawing must not compete with the timed runs for the p
  * @property {HTMLElement[]} sections
  * @property {(first: Run) => string} title
  * @property {(runs: Run[]) => void} update called with all runs so far
+ * @property {() => string} [svg] the diagram, if there is one
  */
 
 /** @param {Run[]} runs */
@@ -46,16 +48,18 @@ export function runBatch(path, fields, view) {
       make('div', { class: 'exports' },
         make('span', { class: 'joined' },
           button('JSON', () => download(`${view.id}.json`, json())),
-          button('CSV', () => download(`${view.id}.csv`, runsCsv(runs)))),
+          button('CSV', () => download(`${view.id}.csv`, runsCsv(runs))),
+          view.svg && button('SVG', () => download(`${view.id}.svg`, view.svg?.() ?? ''))),
         button('Copy as curl', (pressed) => offerCommand(pressed, curlCommand(path, fields)))));
     show(make('article', { id: view.id }, heading, ...view.sections));
     output.dispatchEvent(new CustomEvent('reply', { detail: { status: 'ok' } }));
     advance(0, planned);
 
-    let ending = 'The server ended the work, most likely at its time limit,';
+    let reason = 'The answer broke off.';
     try {
       for await (const arrived of arrivingRuns(response)) {
-        runs.push(...arrived);
+        reason = arrived.find((run) => run.cut_off)?.error?.message ?? reason;
+        runs.push(...arrived.filter((run) => !run.cut_off));
         if (!runs.length) continue;
         const own = runs.filter(({ role }) => role !== 'auto');
         const solved = own.filter(({ status }) => status === 'ok').length;
@@ -67,9 +71,9 @@ export function runBatch(path, fields, view) {
         await new Promise((resolve) => setTimeout(resolve, REDRAW_MS));
       }
     } catch (error) {
-      ending = signal.aborted ? 'Cancelled' : `The answer broke off (${error})`;
+      reason = signal.aborted ? 'Cancelled.' : `The answer broke off (${error}).`;
     }
-    const incomplete = `${ending} after ${runs.length} of ${planned} runs.`;
+    const incomplete = `${reason} Only ${runs.length} of ${planned} runs were made.`;
     if (runs.length < planned) heading.after(make('p', { class: 'notice warning' }, incomplete));
     announce(runs.length < planned ? incomplete : `All ${planned} runs are done`);
   });
@@ -81,4 +85,27 @@ export function runBatch(path, fields, view) {
  */
 export function cells(texts, attributes = {}) {
   return texts.map((text, i) => make('td', i === 0 ? attributes : {}, text));
+}
+
+/** @param {string} title */
+export function listCard(title) {
+  return make('section', { class: 'card', hidden: '' },
+    make('h2', {}, title), make('ul', { class: 'failures', tabindex: '0' }));
+}
+
+/**
+ * @param {HTMLElement} card from listCard
+ * @param {[Run, string][]} remarks
+ */
+export function listRemarks(card, remarks) {
+  card.hidden = !remarks.length;
+  card.lastElementChild?.replaceChildren(...remarks.map(([run, message]) =>
+    make('li', {}, make('b', {}, run.solver), run.role && ` on ${run.problem.name}`,
+      ` at rtol ${short(run.rtol, 3)}: ${message}`)));
+}
+
+/** @param {Run[]} runs */
+export function warningsOf(runs) {
+  return runs.flatMap((run) =>
+    (run.warnings ?? []).map(({ message }) => /** @type {[Run, string]} */ ([run, message])));
 }

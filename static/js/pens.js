@@ -45,11 +45,16 @@ export function penStyle({ pen, dashes = 0, faint }, markers) {
   };
 }
 
+/** @param {number} pen */
+export function markerPath(pen) {
+  return MARKERS[pen % MARKERS.length][2];
+}
+
 /**
  * @param {string} tag
  * @param {Record<string, string>} attributes
  */
-function svgElement(tag, attributes) {
+export function svgElement(tag, attributes) {
   const element = document.createElementNS('http://www.w3.org/2000/svg', tag);
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
   return element;
@@ -68,7 +73,7 @@ export function legendEntry(look, { markers, shown }, toggled) {
   });
   const dashes = penStyle(look, markers).borderDash.join(' ') || 'none';
   swatch.append(svgElement('path', { d: 'M0 6h26', 'stroke-dasharray': dashes }));
-  if (markers) swatch.append(svgElement('path', { d: `M13 6${MARKERS[pen % MARKERS.length][2]}` }));
+  if (markers) swatch.append(svgElement('path', { d: `M13 6${markerPath(pen)}` }));
   const entry = button('', () => {
     entry.ariaPressed = String(entry.ariaPressed !== 'true');
     toggled(entry.ariaPressed === 'true');

@@ -1,7 +1,7 @@
 // The scorecard page: a row for each run of the solver, beside auto's and a published one.
 
 import { formFields } from './api.js';
-import { cells, runBatch } from './batch.js';
+import { cells, listCard, listRemarks, runBatch, warningsOf } from './batch.js';
 import { find, make } from './dom.js';
 import { Editor, acceptDrops } from './editor.js';
 import { count, digits, seconds, short } from './format.js';
@@ -17,7 +17,12 @@ function runCells(run) {
   if (!run) return [make('td', { colspan: '3', ...FIRST })];
   const { error, mescd, stats } = run;
   const figures = [digits(mescd), count(stats?.f_evals), seconds(stats?.cpu_seconds)];
-  if (!error) return cells(figures, FIRST);
+  if (!error) {
+    const row = cells(figures, FIRST);
+    const badge = make('a', { class: 'badge warning', href: '#run-warnings' }, 'Warning');
+    if (run.warnings?.length) row[0].prepend(badge, ' ');
+    return row;
+  }
   return [make('td', { colspan: '3', class: 'text failed first' },
     make('details', {}, make('summary', {}, error.code), error.message))];
 }
@@ -45,12 +50,14 @@ function scorecardView() {
   const template = find('#score-table', HTMLTemplateElement).content;
   const card = find('section', HTMLElement, document.importNode(template, true));
   const body = find('tbody', HTMLTableSectionElement, card);
+  const warnings = Object.assign(listCard('Warnings'), { id: 'run-warnings' });
   return {
     id: 'scorecard',
-    sections: [card],
+    sections: [card, warnings],
     title: ({ solver }) => `Scorecard: ${solver}`,
     update(runs) {
       find('#scored-solver', HTMLElement, card).textContent = runs[0].solver;
+      listRemarks(warnings, warningsOf(runs));
       body.lastElementChild?.remove(); // it may have lacked auto's run
       const pairs = runs.flatMap((run, i) => (run.role === 'auto' ? [] : [[run, runs[i + 1]]]));
       for (const [run, next] of pairs.slice(body.rows.length)) {

@@ -85,8 +85,9 @@ function showSummary() {
 
 async function showSource() {
   const name = problemChoice.value;
-  if (!chosenBuiltin()) return problemEditor?.display(name ? '' : problemEditor.draft);
-  const text = await (await get(`/problems/${name}/source`)).text();
+  if (!name) return problemEditor?.display(problemEditor.draft);
+  const folder = chosenBuiltin() ? 'problems' : 'uploads';
+  const text = await (await get(`/${folder}/${encodeURIComponent(name)}/source`)).text();
   if (problemChoice.value === name) problemEditor?.display(text);
 }
 

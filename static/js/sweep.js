@@ -1,8 +1,9 @@
 // The work-precision diagram, which grows as the runs finish.
 
-import { cells, runBatch } from './batch.js';
+import { cells, listCard, listRemarks, runBatch, warningsOf } from './batch.js';
 import { button, make, switcher } from './dom.js';
 import { Figure } from './figure.js';
+import { figureSvg } from './figure-svg.js';
 import { count, digits, seconds, short } from './format.js';
 import { loadCharts } from './libraries.js';
 import { legendEntry } from './pens.js';
@@ -23,22 +24,6 @@ function tableRow({ solver, error, rtol, mescd, scd, stats }) {
       error && make('span', { class: 'badge failure' }, 'Failed')),
     ...cells([short(rtol, 3), digits(mescd), digits(scd), ...counts.map(count),
       seconds(stats?.cpu_seconds)]));
-}
-
-/**
- * @param {HTMLElement} card its last child is the list
- * @param {[Run, string][]} remarks
- */
-function listRemarks(card, remarks) {
-  card.hidden = !remarks.length;
-  card.lastElementChild?.replaceChildren(...remarks.map(([{ solver, rtol }, message]) =>
-    make('li', {}, make('b', {}, solver), ` at rtol ${short(rtol, 3)}: ${message}`)));
-}
-
-/** @param {string} title */
-function listCard(title) {
-  return make('section', { class: 'card', hidden: '' },
-    make('h2', {}, title), make('ul', { class: 'failures', tabindex: '0' }));
 }
 
 class SweepView {
@@ -88,6 +73,11 @@ class SweepView {
     return `Work-precision: ${problem?.title || problem?.name}`;
   }
 
+  svg() {
+    const title = document.querySelector(`#${this.id} h1`)?.textContent ?? '';
+    return this.figure ? figureSvg(this.figure, title) : '';
+  }
+
   /** @param {string} name */
   addSolver(name) {
     const look = { name, pen: this.bySolver.size };
@@ -116,8 +106,7 @@ class SweepView {
     this.rows.replaceChildren(...ordered.map(tableRow));
     listRemarks(this.failures,
       ordered.flatMap((run) => (run.error ? [[run, run.error.message]] : [])));
-    listRemarks(this.warnings, ordered.flatMap((run) =>
-      (run.warnings ?? []).map(({ message }) => /** @type {[Run, string]} */ ([run, message]))));
+    listRemarks(this.warnings, warningsOf(ordered));
 
     const unscored = runs.some(({ status, mescd }) => status === 'ok' && mescd === null);
     this.scoring.hidden = !unscored && !runs.some((run) => run.reference_estimated);

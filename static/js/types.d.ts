@@ -98,6 +98,7 @@ interface Run extends Reply {
   published?: Published[];
   warnings?: { code: string; message: string }[];
   reference_estimated?: boolean;
+  cut_off?: boolean;
   repeats?: number;
   role?: string;
   url?: string;

@@ -33,9 +33,14 @@ def test_an_upload_serves_as_a_problem(tmp_path):
             assert upload["problem"]["name"] == "decay"
             again = post_parts(server, "/uploads", [("source", source, "other name.txt")]).json
             assert again["id"] == upload["id"]
+            address = "/uploads/" + upload["id"]
+            stored = server.get(address).json
+            assert stored["source"] == server.get(address + "/source").text == source
+            assert "decay" in server.get(address, BROWSER).text
             result = server.run(problem=upload["id"], save=True)
             assert result["y"] == server.run(source=source)["y"]
             assert result["request"]["source"] == source
+        refusal(server.get(f"/uploads/{'0' * 32}/source"), 404, "unknown_problem")
         assert command_line("run", upload["id"], "--data-dir", server.data_dir).returncode == 0
 
 

@@ -91,9 +91,10 @@ def test_a_full_queue_refuses_and_a_long_run_blocks_nothing_else(tmp_path):
 @pytest.mark.parametrize("flags, greedy, modest", [
     ([], {}, {"source": "127.0.0.2"}),
     ([], {"headers": {"User-Agent": "a script"}}, {"headers": {"User-Agent": "a browser"}}),
+    ([], {"headers": {"Cookie": "ivplab_turn=1"}}, {"headers": {"Cookie": "ivplab_turn=2"}}),
     (["--trusted-proxies", "127.0.0.1"], {"headers": {"X-Forwarded-For": "192.0.2.9, 192.0.2.1"}},
      {"headers": {"X-Forwarded-For": "192.0.2.9, 192.0.2.2"}}),
-], ids=["two addresses", "one address", "a proxy"])
+], ids=["two addresses", "one address", "like browsers", "a proxy"])
 def test_clients_take_turns(tmp_path, flags, greedy, modest):
     """The modest client comes last, and is served although the greedy one's runs never end."""
     with Server(tmp_path, "--workers", "1", "--cpu-seconds", "600", *flags) as server:

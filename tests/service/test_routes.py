@@ -5,8 +5,8 @@ import json
 import jsonschema
 import pytest
 
-from clients import BROWSER, NDJSON, refusal, rows_of
-from harness import ROOT
+from clients import BROWSER, NDJSON, metric, refusal, rows_of
+from harness import ROOT, Server
 from programs import c_problem, c_solver
 
 
@@ -33,6 +33,19 @@ def test_a_problem_in_full(server):
     assert problem["description"] == (ROOT / "problems/builtin/hires.md").read_text()
     assert (len(problem["names"]), len(problem["published"])) == (8, 14)
     refusal(server.get("/problems/hirez/source"), 404, "unknown_problem", "Did you mean hires?")
+
+
+def test_a_problems_plot_is_that_of_its_usual_run_and_is_made_once(tmp_path):
+    with Server(tmp_path) as server:
+        plot = server.get("/problems/water/plot?rtol=0.1&problem=hires")
+        rtol = server.get("/problems/water").json["usual_rtol"]
+        assert plot.text == server.post("/run?format=svg", {"problem": "water", "rtol": rtol}).text
+        assert plot.text.count('class="pen-') == 2 * 6  # each curve, and its legend
+        jobs = metric(server, "jobs_total")
+        assert server.get("/problems/WATER/plot").body == plot.body
+        assert metric(server, "jobs_total") == jobs
+    with Server(tmp_path, "--max-steps", "5") as server:
+        refusal(server.get("/problems/water/plot"), 422, "max_steps")
 
 
 def test_describe_follows_the_parameters(server):
@@ -113,10 +126,12 @@ def check_reply(document, operation, reply):
 
 def test_openapi_describes_every_get(server, document):
     saved = server.run(problem="rober", save=True, plot_points=20)["id"]
+    ids = {"/uploads": server.post("/uploads", {"source": c_problem()}).json["id"], "/runs": saved}
     names = {"/problems": "medakzo", "/examples": "ode.c", "/docs": "api"}
     for path, operations in document["paths"].items():
         if "get" in operations:
-            address = path.format(id=saved, name=names.get(path.split("/{")[0]))
+            folder = path.split("/{")[0]
+            address = path.format(id=ids.get(folder), name=names.get(folder))
             for media_type in operations["get"]["responses"]["200"]["content"]:
                 form = media_type.split("/")[1].replace("plain", "text").removesuffix("+xml")
                 reply = server.get(f"{address}?format={form}")
@@ -162,3 +177,10 @@ def test_openapi_lists_the_fields_that_each_route_takes(server, document):
             message = server.post(path, {"compiler": "?", name: value}).json["error"]["message"]
             assert ("does not apply" not in message) == (name in listed) or path == "/uploads"
             assert "There is no field" not in message
+
+
+def test_each_browser_gets_a_name_for_its_turn_in_the_queue(server):
+    first, second = (server.get("/").headers["Set-Cookie"].split(";")[0] for _ in range(2))
+    assert first != second and first.startswith("ivplab_turn=")
+    assert "Set-Cookie" not in server.get("/", {"Cookie": first}).headers
+    assert "Set-Cookie" not in server.get("/problems").headers

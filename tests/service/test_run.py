@@ -204,11 +204,12 @@ def test_a_users_text_stays_text(server):
 
 @pytest.mark.parametrize("name", BUILTINS)
 def test_a_built_ins_source_uploads_as_it_is(server, name):
-    """Both runs stop after 100 steps, which keeps the slow ones short under tcc."""
+    """The slow ones stop after 100 steps, which keeps them short under tcc."""
     source = server.get(f"/problems/{name}/source").text
-    fields = {"solver": "radau5", "rtol": 1e-5, "max_steps": 100, "plot": "none"}
+    steps = 100 if name in ("tba", "ringmod", "pump", "fekete", "emep") else None
+    fields = {"solver": "radau5", "rtol": 1e-5, "max_steps": steps, "plot": "none"}
     built_in, uploaded = server.run(problem=name, **fields), server.run(source=source, **fields)
-    assert built_in["status"] != "error" and built_in["y"] is not None
+    assert built_in["y"] is not None and (steps or built_in["status"] == "ok")
     for member in "status", "problem", "atol", "h0", "t", "y", "scd":
         assert uploaded[member] == built_in[member], member
 

@@ -2,11 +2,12 @@
 
 import json
 import math
+import socket
 
 import pytest
 
-from clients import (LONG_SWEEP, NDJSON, begin, open_answer, post_form, refusal, rows_of,
-                     wait_for_load)
+from clients import (BROWSER, LONG_SWEEP, NDJSON, answer_of, begin, metric, open_answer, post_form,
+                     refusal, rows_of, wait_for_load)
 from harness import Server
 from programs import c_problem, c_solver, error_code, wait_for, warning_codes
 
@@ -62,11 +63,6 @@ def test_an_upload_is_compiled_once_and_scored_against_an_estimate(server):
         assert run["compile"]["compiler"] == "gcc"
 
 
-def metric(server, name):
-    lines = server.get("/metrics").text.splitlines()
-    return next(float(line.split()[1]) for line in lines if line.startswith(f"ivplab_{name} "))
-
-
 def test_without_a_reference_there_are_no_digits(server):
     fields = {"source": c_problem("if (t > 0.5) f[0] = NAN;"), "compiler": "tcc", "rtols": [1e-4],
               "solvers": ["radau5"]}
@@ -99,9 +95,41 @@ def test_an_error_before_the_first_run_is_an_ordinary_reply(server, path, fields
 def test_a_sweep_that_reaches_its_limit_returns_what_it_has(tmp_path):
     with Server(tmp_path, "--sweep-seconds", "0.25") as server:
         sweep = server.post("/sweep", {"problem": "medakzo"}).json
+        *made, last = map(json.loads, server.post("/sweep", LONG_SWEEP, NDJSON).text.splitlines())
+    assert last["cut_off"] and error_code(last) == "time_limit"
+    assert "0.25 s" in last["error"]["message"] and not any("cut_off" in run for run in made)
     assert not sweep["complete"] and 0 < len(sweep["runs"]) < sweep["planned"]
     assert warning_codes(sweep) == ["incomplete"] and "0.25 s" in sweep["warnings"][0]["message"]
     assert all(run["status"] == "ok" for run in sweep["runs"])
+
+
+def test_a_hopeless_solver_leaves_the_time_to_the_others(tmp_path):
+    fields = {"source": c_problem("f[0] = -1e12 * (y[0] - 1 - t);"), "compiler": "tcc",
+              "solvers": ["radau5", "dopri5"], "rtols": [1e-3, 1e-4, 1e-5, 1e-6], "repeats": 1}
+    with Server(tmp_path, "--sweep-seconds", "3", "--max-steps", "2000000000") as server:
+        sweep = server.post("/sweep", fields).json
+    stiff, explicit = sweep["runs"][::2], sweep["runs"][1::2]
+    assert sweep["complete"] and all(run["status"] == "ok" for run in stiff)
+    assert [run.get("skipped") for run in explicit] == [None, None, True, True]
+    assert "since radau5 needs" in explicit[0]["error"]["message"]
+
+
+@pytest.mark.parametrize("headers", [{}, NDJSON], ids=["whole", "streamed"])
+def test_a_client_that_closes_its_sending_half_is_answered(server, headers):
+    client = begin(server, "/sweep", {**LONG_SWEEP, "rtols": [1e-6] * 4}, headers)
+    client.shutdown(socket.SHUT_WR)
+    reply = answer_of(client)
+    runs = map(json.loads, reply.text.splitlines()) if headers else reply.json["runs"]
+    assert [run["status"] for run in runs] == ["ok"] * 4
+
+
+def test_the_pages_of_many_runs_show_the_warnings_of_each(server):
+    still = c_solver("run->t = run->tend; ivp_accept(run); return 0;")
+    for path, field in ("/sweep", "problem"), ("/scorecard", "problems"):
+        fields = {"solver_source": still, field: "hires", "rtols": 1e-8, "compiler": "tcc"}
+        warning = server.post(path, fields).json["runs"][0]["warnings"][0]
+        page = server.post(path, fields, BROWSER).text
+        assert warning["message"][:20] in page.partition('id="run-warnings"')[2]
 
 
 def test_points_arrive_as_they_finish_and_a_sweep_gives_way_and_is_cancelled(tmp_path):
