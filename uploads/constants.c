@@ -19,6 +19,7 @@ struct scan {
     const struct code *code;
     struct intake *intake;
     bool fortran;
+    bool widens; /* f2c may turn a constant of this statement into a double, unrounded */
 };
 
 enum { MAX_NUMBER_BYTES = 80, MAX_QUOTED_BYTES = 40 };
@@ -100,12 +101,14 @@ static bool check_single(const struct scan *scan, const char *start, struct numb
 {
     if (number.precision != SINGLE || (double)(float)number.value == number.value)
         return false;
+    scan->intake->needs_gfortran |= scan->widens;
     intake_warn(scan->intake, "single_precision", code_line(scan->code, start),
                 "%.*s is in single precision and keeps only 7 digits%s",
                 quoted_length(start, number.end), start,
-                scan->fortran ? ", so results may differ between the two compilers. Write "
-                                "constants with d, as in 0.1d0 or 1d-6."
-                              : ". Leave out the suffix f.");
+                !scan->fortran ? ". Leave out the suffix f."
+                : scan->widens ? ". Write constants with d, as in 0.1d0 or 1d-6. Until then "
+                                 "gfortran compiles the file, since f2c would not round this one."
+                               : ". Write constants with d, as in 0.1d0 or 1d-6.");
     return true;
 }
 
@@ -227,19 +230,35 @@ static void check_text(const struct scan *scan, const char *first, bool arithmet
     }
 }
 
+/* f2c keeps all digits of a constant that it converts itself: in DATA, or where it meets a double
+ * constant. Any name may be one of those after a PARAMETER statement. */
+static bool may_widen(const char *statement)
+{
+    for (const char *d = strchr(statement + 1, 'd'); d; d = strchr(d + 1, 'd'))
+        if ((g_ascii_isdigit(d[-1]) || d[-1] == '.') &&
+            g_ascii_isdigit(d[1 + (d[1] == '+' || d[1] == '-')]))
+            return true;
+    return strstr(statement, "dble(") || strstr(statement, "dcmplx(") ||
+           (after_word(statement, "data") && !is_assignment(statement));
+}
+
 void check_constants(const struct code *code, struct intake *intake)
 {
-    struct scan scan = {code, intake, intake->source.language != LANGUAGE_C};
+    struct scan scan = {code, intake, intake->source.language != LANGUAGE_C, false};
     if (!scan.fortran) {
         check_text(&scan, code->text->str, true);
         return;
     }
     const char *end = code->text->str + code->text->len;
+    bool named_constants = false;
     for (const char *statement = code->text->str; statement < end;
          statement += strlen(statement) + 1) {
         enum fortran_type type;
         bool assignment = is_assignment(statement);
         const char *names = assignment ? NULL : after_type(statement, &type);
+        named_constants |= !assignment && after_word(statement, "parameter(");
+        scan.widens = intake->source.language == LANGUAGE_FORTRAN_FIXED && *statement &&
+                      (named_constants || may_widen(statement));
         /* Without its blank, "real*8 e12" would read as a number. */
         if (assignment || !after_word(statement, "format("))
             check_text(&scan, names ? names : statement,

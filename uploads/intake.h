@@ -16,6 +16,7 @@ struct upload {
 
 struct intake {
     struct source source; /* with the user's own line numbers */
+    bool needs_gfortran;  /* f2c would give a constant more digits than it has */
     struct warnings warnings;
     struct failure failure;
     int failure_line; /* 0 if the failure has none */

@@ -42,7 +42,7 @@ bool job_begin(struct call *call, enum operation operation, struct job *job)
     return true;
 }
 
-static bool take_in(struct call *call, const struct upload *upload, struct source *source)
+static bool take_in(struct call *call, const struct upload *upload, struct job *job)
 {
     struct request *request = &call->request;
     int max_kb = call->service->settings.max_source_kb;
@@ -64,7 +64,10 @@ static bool take_in(struct call *call, const struct upload *upload, struct sourc
         return blame(&request->failure,
                      *intake.failure.field ? intake.failure.field : upload->field);
     }
+    struct source *source = upload->is_solver ? &job->solver : &job->problem;
     *source = intake.source;
+    if (intake.needs_gfortran)
+        job->compiler = COMPILER_GCC;
     /* What the user typed stays as it is, unless it could not be shown. */
     if (!g_utf8_validate(upload->bytes, (gssize)upload->size, NULL))
         json_object_set_new(request->fields.values, upload->field,
@@ -72,7 +75,7 @@ static bool take_in(struct call *call, const struct upload *upload, struct sourc
     return true;
 }
 
-static bool read_source(struct call *call, bool is_solver, struct source *source)
+static bool read_source(struct call *call, bool is_solver, struct job *job)
 {
     struct request *request = &call->request;
     const char *field = is_solver ? "solver_source" : "source";
@@ -89,7 +92,7 @@ static bool read_source(struct call *call, bool is_solver, struct source *source
         .file_name = json_string_value(json_object_get(request->fields.file_names, field)),
         .is_solver = is_solver};
     return typed_text(request, is_solver ? "solver_language" : "language", &upload.language) &&
-           take_in(call, &upload, source);
+           take_in(call, &upload, job);
 }
 
 static bool read_params(struct request *request, struct job *job)
@@ -120,7 +123,7 @@ bool job_read_problem(struct call *call, struct job *job, const struct builtin *
     if (!read_params(request, job))
         return false;
     if (fields_get(&request->fields, "source"))
-        return read_source(call, false, &job->problem);
+        return read_source(call, false, job);
     if (!typed_text(request, "problem", &name))
         return false;
     if (!name)
@@ -128,7 +131,7 @@ bool job_read_problem(struct call *call, struct job *job, const struct builtin *
                           "There is no problem to solve. Name a built-in one in problem, such as "
                           "hires, or give a file that is not empty in source.");
     if (store_id_valid(name))
-        return keep_recall_source(call, name) ? read_source(call, false, &job->problem)
+        return keep_recall_source(call, name) ? read_source(call, false, job)
                                               : blame(&request->failure, "problem");
 
     *builtin = builtins_find(&call->service->builtins, name, &request->failure);
@@ -161,7 +164,7 @@ const struct solver_info *job_find_solver(const char *name, const char *field,
 bool job_read_solver(struct call *call, struct job *job)
 {
     if (fields_get(&call->request.fields, "solver_source"))
-        return read_source(call, true, &job->solver);
+        return read_source(call, true, job);
     const char *name = "auto";
     if (!typed_text(&call->request, "solver", &name))
         return false;

@@ -84,6 +84,20 @@ def test_variable_length_arrays_are_never_miscompiled(server, code, route):
     assert (result["stdout"], result["compile"]["compiler"]) == ("5", route)
 
 
+@pytest.mark.parametrize("declare, value, route", [
+    ("parameter (x = 0.1)", "x", "gcc"), ("parameter (x = 1./10)", "x", "gcc"),
+    ("data x /0.1/", "x", "gcc"), ("", "0.1*1d0", "gcc"), ("", "dble(0.1)", "gcc"),
+    ("parameter (x = 1)", "0.1*x", "gcc"), ("data x /1d0/", "0.1*x", "tcc"),
+])
+def test_a_single_precision_constant_is_rounded_on_the_quick_route(server, declare, value, route):
+    source = fortran_problem(declare=f"double precision x, z\n{declare}",
+                             init=f"z = {value}\nwrite(*, '(1p, e25.17)') z")
+    result = server.run(source=source, compiler="tcc")
+    assert numbers_of(result["stdout"])[0] == 13421773 / 2**27
+    assert result["compile"]["compiler"] == route
+    assert ("gfortran" in result["warnings"][0]["message"]) == (route == "gcc")
+
+
 def single(x):
     return pytest.approx(x, rel=2e-7)
 
