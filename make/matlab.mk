@@ -4,8 +4,7 @@ MATLAB_SCRIPTS := $(wildcard problems/matlab/*.m problems/matlab/private/*.m)
 
 # All that it needs, to be installed with these relative paths under share/ivplab/.
 MATLAB_FILES := $(MATLAB_SCRIPTS) $(wildcard problems/matlab/*.[ch] problems/*.[ch] \
-	problems/builtin/*.[ch] base/arena.[ch] base/failure.[ch] solvers/*.h solvers/linalg/pencil.h \
-	solvers/driver/score.[ch] solvers/driver/plan.h)
+	problems/builtin/*.[ch] base/arena.[ch] base/failure.[ch])
 
 TIDY_FLAGS += $(patsubst -I%,-isystem %,$(shell mkoctfile -p INCFLAGS 2>/dev/null))
 

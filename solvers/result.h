@@ -3,6 +3,7 @@
 #define SOLVERS_RESULT_H
 
 #include "base/failure.h"
+#include "problems/digits.h"
 #include "problems/info.h"
 #include "solvers/stats.h"
 
@@ -10,12 +11,6 @@ enum run_status {
     RUN_ERROR,  /* it never started */
     RUN_FAILED, /* it started and did not reach its end */
     RUN_OK
-};
-
-/* One row of the listing in section II.4 of the report. */
-struct component_digits {
-    double mixed, absolute, relative;
-    bool in_scd;
 };
 
 struct plot_series {

@@ -1,12 +1,13 @@
 /* The MEX function behind minterface: the calls of section IV.2.6 of the test set's report.
- * This folder is a program of its own on top of problems/ and the scoring code. */
+ * This folder is a program of its own on top of problems/. */
+#include "problems/digits.h"
 #include "problems/fortran.h"
 #include "problems/matlab/arguments.h"
 #include "problems/matlab/linked.h"
-#include "solvers/driver/score.h"
 
 #include <limits.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -223,20 +224,13 @@ static void call_report(const ivp_problem *p, struct arguments *in, mxArray **ou
     bool tolvec = take_scalar(in, "TOLVEC") != 0;
     double *atol = take_tolerance(in, "ATOL", n), *rtol = take_tolerance(in, "RTOL", n);
 
-    struct arena arena = {0};
-    struct run_plan plan = {.options = {.reference_count = n, .reference = reference},
-                            .def = *p,
-                            .n = n,
-                            .mescd_floor = unset_vector(n),
-                            .arena = &arena};
-    plan.def.solut = NULL;
+    double *floors = unset_vector(n);
     for (int i = 0; i < n; i++)
-        plan.mescd_floor[i] = tolvec ? atol[i] / rtol[i] : atol[0] / rtol[0];
-    struct solve_result result = {.y = y};
-    score_result(&plan, &result);
-    arena_release(&arena);
-    out[0] = mxCreateDoubleScalar(result.mescd);
-    out[1] = mxCreateDoubleScalar(result.scd);
+        floors[i] = tolvec ? atol[i] / rtol[i] : atol[0] / rtol[0];
+    struct scoring scoring = {p, y, reference, floors};
+    struct component_digits *listing = mxCalloc(n, sizeof *listing);
+    out[0] = mxCreateDoubleScalar(digits_mescd(&scoring));
+    out[1] = mxCreateDoubleScalar(digits_scd(&scoring, listing));
 }
 
 static void call_geval(const ivp_problem *p, struct arguments *in, mxArray **out)
@@ -282,11 +276,33 @@ static const struct call *take_call(struct arguments *in)
     arguments_refuse(in, "There is no call '%.40s'.", name);
 }
 
+/* A handle with parameters sends them first in every call, since handles share the MEX file. */
+static struct param_choice take_params(struct arguments *in)
+{
+    if (!in->remaining || !mxIsStruct(*in->next))
+        return (struct param_choice){0};
+    const mxArray *params = *in->next++;
+    in->remaining--;
+    int count = mxGetNumberOfFields(params);
+    if (mxGetNumberOfElements(params) != 1 || count > MAX_PARAMETERS)
+        arguments_refuse(in, "PARAMS must be one struct of at most %d fields.", MAX_PARAMETERS);
+    struct param_value *values = mxCalloc(count + 1, sizeof *values);
+    for (int i = 0; i < count; i++) {
+        const char *name = mxGetFieldNameByNumber(params, i);
+        const mxArray *value = mxGetFieldByNumber(params, 0, i);
+        struct arguments field = {"MPROB = MINTERFACE(PROBLEM,PARAMS)", &value, value != NULL};
+        snprintf(values[i].name, sizeof values[i].name, "%s", name);
+        values[i].value = take_scalar(&field, name);
+    }
+    return (struct param_choice){count, values};
+}
+
 void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[])
 {
     struct arguments in = {"MPROB(CALL,...), where CALL is 'Prob', 'Init', 'Tolerances', 'Feval', "
                            "'Jeval', 'Meval', 'Solut', 'Report', 'Geval' or 'Counts'",
                            prhs, nrhs};
+    linked_choose(take_params(&in));
     const struct call *call = take_call(&in);
     in.usage = call->usage;
     if (in.remaining > call->inputs || nlhs > call->outputs)

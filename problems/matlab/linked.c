@@ -37,6 +37,8 @@ static void *find_routine(void *handle, const char *name)
 static struct arena arena;
 static struct problem problem;
 static bool loaded;
+static struct param_value params[MAX_PARAMETERS];
+static int param_count;
 
 static void unload(void)
 {
@@ -45,14 +47,30 @@ static void unload(void)
     loaded = false;
 }
 
+void linked_choose(struct param_choice choice)
+{
+    bool same = choice.count == param_count;
+    for (int i = 0; i < choice.count; i++) {
+        same = same && strcmp(params[i].name, choice.values[i].name) == 0 &&
+               params[i].value == choice.values[i].value;
+        params[i] = choice.values[i];
+    }
+    param_count = choice.count;
+    if (!same)
+        unload();
+}
+
 const struct problem *linked_problem(void)
 {
     if (loaded)
         return &problem;
     struct fortran_library library = {
         .find = find_routine, .max_equations = MAX_EQUATIONS, .max_restarts = MAX_RESTARTS};
-    struct load_request request = {
-        .prob = LINKED_PROB, .max_equations = MAX_EQUATIONS, .max_restarts = MAX_RESTARTS};
+    struct load_request request = {.prob = LINKED_PROB,
+                                   .param_count = param_count,
+                                   .params = params,
+                                   .max_equations = MAX_EQUATIONS,
+                                   .max_restarts = MAX_RESTARTS};
     struct failure failure = {0};
     loaded = (request.prob != fortran_prob || fortran_bind(&library, &failure)) &&
              problem_load(&request, &arena, &problem, &failure);

@@ -66,6 +66,16 @@ static int describe(struct invocation *invocation)
     return command_print(invocation, operation_describe(&invocation->call));
 }
 
+static int source(struct invocation *invocation)
+{
+    json_auto_t *answer = operation_source(&invocation->call);
+    if (invocation->format != FORMAT_TEXT || result_has_status(answer, "error"))
+        return command_print(invocation, json_incref(answer));
+    print_remarks(answer);
+    g_autoptr(GString) text = g_string_new(json_string_value(json_object_get(answer, "source")));
+    return print(text) ? EXIT_SUCCESS : EXIT_BAD_INPUT;
+}
+
 static void show_progress(const struct series *series)
 {
     fprintf(stderr, "\r%d of %d runs", series->done, series->planned);
@@ -133,6 +143,8 @@ const struct command commands[] = {
      "SOLVER|FILE [FLAGS]", "Run a solver beside auto on all built-in problems"},
     {"describe", describe, OP_DESCRIBE, PROBLEM_OPERAND, VIEW_OBJECT, false, "NAME|FILE [FLAGS]",
      "Show a problem's size, parameters and solvers"},
+    {"source", source, OP_DESCRIBE, PROBLEM_OPERAND, VIEW_OBJECT, false, "NAME|FILE [FLAGS]",
+     "Print a built-in's C file, or your own file as the compilers get it"},
     {"list", list, 0, LIST_OPERAND, VIEW_LIST, false, "[problems|solvers] [FLAGS]",
      "List the built-in problems and solvers"},
     {NULL, NULL, 0, NO_OPERAND, VIEW_OBJECT, false, NULL, NULL}};

@@ -126,6 +126,13 @@ static void serve_manual(struct exchange *exchange)
                                     "markdown", text_json(file->data)));
 }
 
+static void serve_first_manual(struct exchange *exchange)
+{
+    g_free(exchange->argument);
+    exchange->argument = g_strdup("workbench");
+    serve_manual(exchange);
+}
+
 static void serve_run(struct exchange *exchange)
 {
     json_t *result = operation_run(&exchange->call);
@@ -235,6 +242,7 @@ static const struct route ROUTES[] = {
     {"GET", "/solvers", serve_solvers, VIEW_LIST, PAGE_SOLVERS},
     {"GET", "/examples", serve_examples, VIEW_OBJECT, PAGE_ERROR},
     {"GET", "/examples/{name}", serve_example, VIEW_OBJECT, PAGE_ERROR},
+    {"GET", "/docs", serve_first_manual, VIEW_OBJECT, PAGE_MANUAL},
     {"GET", "/docs/{name}.png", serve_picture, VIEW_OBJECT, PAGE_ERROR},
     {"GET", "/docs/{name}", serve_manual, VIEW_OBJECT, PAGE_MANUAL},
     {"GET", "/static/{path}", serve_static, VIEW_OBJECT, PAGE_ERROR},

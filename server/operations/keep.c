@@ -20,12 +20,17 @@ static bool get(struct call *call, enum store_kind kind, const char *id, struct 
     return store && store_get(store, kind, id, &call->request.arena, item, failure);
 }
 
+const char *keep_language_name(const struct source *source)
+{
+    static const char *const names[] = {[LANGUAGE_C] = "c",
+                                        [LANGUAGE_FORTRAN_FIXED] = "fortran-fixed",
+                                        [LANGUAGE_FORTRAN_FREE] = "fortran-free"};
+    return names[source->language];
+}
+
 bool keep_source(struct call *call, const struct source *source, struct store_id *id)
 {
-    static const char *const first_lines[] = {[LANGUAGE_C] = "c\n",
-                                              [LANGUAGE_FORTRAN_FIXED] = "fortran-fixed\n",
-                                              [LANGUAGE_FORTRAN_FREE] = "fortran-free\n"};
-    g_autoptr(GString) bytes = g_string_new(first_lines[source->language]);
+    g_autoptr(GString) bytes = g_string_append_c(g_string_new(keep_language_name(source)), '\n');
     g_string_append_len(bytes, source->text, (gssize)source->size);
     return put(call, STORE_UPLOAD, bytes, id);
 }

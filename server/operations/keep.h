@@ -5,6 +5,9 @@
 
 #include "server/service.h"
 
+/* "c", "fortran-fixed" or "fortran-free", as the field language takes them. */
+const char *keep_language_name(const struct source *source);
+
 /* Both leave a failure in call->request. */
 bool keep_source(struct call *call, const struct source *source, struct store_id *id);
 

@@ -166,6 +166,19 @@ json_t *operation_describe(struct call *call)
     return describe(call, OP_DESCRIBE, &job);
 }
 
+json_t *operation_source(struct call *call)
+{
+    struct job job;
+    const struct builtin *builtin = NULL;
+    if (!job_begin(call, OP_DESCRIBE, &job) || !job_read_problem(call, &job, &builtin))
+        return error_json(&call->request);
+    if (builtin)
+        job.problem = (struct source){.language = LANGUAGE_C, .text = builtin->source->data};
+    return with_warnings(call, json_pack("{ss ss ss s[]}", "status", "ok", "language",
+                                         keep_language_name(&job.problem), "source",
+                                         job.problem.text, "warnings"));
+}
+
 /* Only a valid problem is stored, so that an id is sure to be of use. */
 json_t *operation_upload(struct call *call)
 {

@@ -1,39 +1,22 @@
 #include "solvers/driver/score.h"
 
-/* The MATLAB interface links this file without the rest of the driver. */
-
-/* A smaller reference has no relative error. */
-static const double LEAST_REFERENCE = 1e-200;
-
-static double digits_of(double error)
-{
-    return error == 0 ? 16 : 0.0 - log10(error);
-}
-
-static double mixed_error(const struct run_plan *plan, int i, double y, double reference)
-{
-    return fabs(y - reference) / (plan->mescd_floor[i] + fabs(reference));
-}
-
 double score_mescd(const struct run_plan *plan, const double *y, const double *reference)
 {
-    double worst = 0;
-    for (int i = 0; i < plan->n; i++)
-        worst = fmax(worst, mixed_error(plan, i, y[i], reference[i]));
-    return digits_of(worst);
+    return digits_mescd(&(struct scoring){&plan->def, y, reference, plan->mescd_floor});
 }
 
 struct worst_digits score_index_one(const struct run_plan *plan, const double *y,
                                     const double *reference)
 {
+    struct scoring scoring = {&plan->def, y, reference, plan->mescd_floor};
     double worst = 0;
     int component = 0;
     for (int i = 0; i < plan->n; i++) {
-        double error = plan->def.index[i] == 1 ? mixed_error(plan, i, y[i], reference[i]) : 0;
+        double error = plan->def.index[i] == 1 ? digits_mixed_error(&scoring, i) : 0;
         if (error > worst)
             worst = error, component = i;
     }
-    return (struct worst_digits){digits_of(worst), component};
+    return (struct worst_digits){digits_of_error(worst), component};
 }
 
 static double *problem_reference(const struct run_plan *plan, double t)
@@ -54,28 +37,6 @@ static double *problem_reference(const struct run_plan *plan, double t)
     return NULL;
 }
 
-static void list_digits(const struct run_plan *plan, struct solve_result *result)
-{
-    const ivp_problem *p = &plan->def;
-    struct component_digits *digits = ARENA_NEW(plan->arena, struct component_digits, plan->n);
-    for (int k = 0; k < p->nscd; k++)
-        digits[p->scd_components[k] - 1].in_scd = true;
-    double worst = NAN; /* stays so if no component counts */
-    for (int i = 0; i < plan->n; i++) {
-        double y = result->y[i], reference = result->reference[i], error = fabs(y - reference);
-        bool has_relative = fabs(reference) >= LEAST_REFERENCE;
-        double relative = has_relative ? error / fabs(reference) : NAN;
-        digits[i].in_scd = (digits[i].in_scd || !p->nscd) && (has_relative || p->scd_absolute);
-        digits[i].mixed = error > 0 ? digits_of(mixed_error(plan, i, y, reference)) : NAN;
-        digits[i].absolute = error > 0 ? digits_of(error) : NAN;
-        digits[i].relative = error > 0 ? digits_of(relative) : NAN;
-        if (digits[i].in_scd)
-            worst = fmax(worst, p->scd_absolute ? error : relative);
-    }
-    result->digits = digits;
-    result->scd = digits_of(worst);
-}
-
 void score_result(const struct run_plan *plan, struct solve_result *result)
 {
     if (plan->def.solut) {
@@ -87,6 +48,8 @@ void score_result(const struct run_plan *plan, struct solve_result *result)
     }
     if (!result->reference)
         return;
-    list_digits(plan, result);
-    result->mescd = score_mescd(plan, result->y, result->reference);
+    struct scoring scoring = {&plan->def, result->y, result->reference, plan->mescd_floor};
+    result->digits = ARENA_NEW(plan->arena, struct component_digits, plan->n);
+    result->scd = digits_scd(&scoring, result->digits);
+    result->mescd = digits_mescd(&scoring);
 }

@@ -62,5 +62,6 @@ def test_run_from_the_catalogue(plain, server):
     plain.open(server.url + "/problems")
     plain.click("a[href='/problems/vdpol']")
     assert "y_1" in plain.text(".prose")
+    plain.until(lambda: plain.read(".preview", "naturalWidth"), "the plot")
     plain.press("Run")
     assert plain.text("#result .badge") == "Solved"

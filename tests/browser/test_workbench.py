@@ -5,6 +5,7 @@ import json
 import subprocess
 from urllib.parse import urlencode
 from xml.etree import ElementTree
+from xml.etree import ElementTree
 
 import pytest
 from selenium.webdriver import ActionChains, Keys
@@ -249,6 +250,24 @@ def test_sweep(page, server):
     fields = {"problem": "hires", "solvers": "vode", "rtols": [1e-5], "format": "csv"}
     assert server.post("/sweep", fields).text.splitlines()[0] == ",".join(rows[0])
     assert server.get("/healthz").json["machine"] in page.text("#work-precision header")
+    drawing = ElementTree.fromstring(page.download("SVG", "work-precision.svg"))
+    assert {"radau5", "vode", "calls of f"} <= set(drawing.itertext())
+    lines = drawing.find("{*}svg")[::2]
+    assert [line.get("d").count("L") for line in lines] == [2, 2]
+
+
+def test_a_sweep_that_ends_early_says_why(page, tmp_path):
+    with Server(tmp_path, "--sweep-seconds", "0.2") as server:
+        page.open(server.url + "/?problem=medakzo")
+        page.work("Work-precision")
+        assert "limit of 0.2 s" in page.text("#work-precision .notice.warning")
+
+
+def test_a_stored_source_is_shown(page, server):
+    stored = server.post("/uploads", {"source": DECAY}).json["id"]
+    page.open(f"{server.url}/?problem={stored}")
+    page.press("Source")
+    page.until(lambda: page.source().strip() == DECAY.strip(), "the stored source")
 
 
 def test_a_sweep_of_an_upload_labels_its_digits_as_estimates(page, server):

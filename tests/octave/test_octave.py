@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 
-from harness import ROOT
+from harness import IVPLAB, ROOT
 
 EXAMPLES = ROOT / "uploads" / "examples"
 
@@ -21,7 +21,8 @@ def folder(tmp_path_factory):
         (top / "share" / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ROOT / name, top / "share" / name)
     shutil.copy(EXAMPLES / "ide.c", top)
-    shutil.copy(EXAMPLES / "dae.f", top)
+    (top / "share/build").symlink_to(IVPLAB.parent)
+    (top / "dae.f").write_text((EXAMPLES / "dae.f").read_text(), "utf-16", newline="\r\n")
     return top
 
 
@@ -63,6 +64,22 @@ def test_the_calls_on_a_builtin(folder):
     assert out["sum"] == pytest.approx(1)
     assert (out["mescd"], out["scd"]) == pytest.approx((4, 3))
     assert out["stats"]["scd"] > 4 and out["stats"]["jac_evals"] > 0
+
+
+def test_handles_keep_their_own_parameters(folder):
+    out = octave(folder, """
+        small = minterface('medakzo', struct('N', 5));
+        usual = minterface('medakzo');
+        probs = [small('Prob'), usual('Prob'), small('Prob')];
+        out.neqn = [probs.neqn];
+        out.solref = [probs.solref];
+        [out.y0, ~] = small('Init', 10, 0);
+        try, minterface('medakzo', struct('M', 5)); catch e, out.unknown = e.message; end
+        try, minterface('medakzo', struct('N', 'x')); catch e, out.text = e.identifier; end
+    """)
+    assert (out["neqn"], out["solref"]) == ([10, 400, 10], [False, True, False])
+    assert out["y0"] == [0, 1] * 5
+    assert "N" in out["unknown"] and out["text"] == "ivplab:argument"
 
 
 def test_a_fortran_dae_with_a_restart_and_an_ide_in_c(folder):

@@ -104,3 +104,11 @@ def test_the_manual_has_every_flag_of_the_help():
         settings = text.partition("Settings and limits")[2]
         for flag, default in re.findall(r"^  (--\S+) .*\(([\d.]+)\)$", settings, re.M):
             assert flag == "--workers" or re.search(f"`{flag}[ `].*\\| {default} \\|", manual), flag
+
+
+def test_source_prints_a_file_as_the_compilers_get_it(tmp_path):
+    hires = (ROOT / "problems/builtin/hires.c").read_text()
+    (tmp_path / "saved.txt").write_text(hires, "utf-16", newline="\r\n")
+    assert command_line("source", "HIRES").stdout == hires
+    assert command_line("source", tmp_path / "saved.txt").stdout == hires
+    assert command_line("source", "hirez").returncode == 2

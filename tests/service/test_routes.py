@@ -84,6 +84,7 @@ def test_static_files(server):
 def test_the_manual(server):
     page = {"name": "api", "markdown": (ROOT / "docs/api.md").read_text()}
     assert server.get("/docs/api").json == server.get("/docs/api.md").json == page
+    assert server.get("/docs/").json["name"] == "workbench"
     assert "<table" in server.get("/docs/api", BROWSER).text
     for picture in (ROOT / "docs").glob("*.png"):
         assert server.get(f"/docs/{picture.name}").body == picture.read_bytes()

@@ -7,7 +7,7 @@ if isempty(cache)
 end
 runtime = fullfile(root, {'problems/matlab/gateway.c', 'problems/matlab/arguments.c', ...
     'problems/matlab/linked.c', 'problems/load.c', 'problems/declaration.c', ...
-    'problems/catalogue.c', 'problems/fortran.c', 'solvers/driver/score.c', ...
+    'problems/catalogue.c', 'problems/fortran.c', 'problems/digits.c', ...
     'base/arena.c', 'base/failure.c'});
 builtins = cellfun(@(name) fullfile(root, 'problems', 'builtin', [name '.c']), ...
                    source.builtins, 'UniformOutput', false);
@@ -61,7 +61,7 @@ switch source.kind
     case 'builtin'
         own = {['-DLINKED_PROB=builtin_' source.name]};
     case 'c'
-        own = {source.file};
+        own = {['-I' source.folder], source.file};
     otherwise
         own = {'-DLINKED_PROB=fortran_prob', compile_fortran(source.file, folder), '-lgfortran'};
 end
@@ -82,23 +82,16 @@ end
 
 function object = compile_fortran(file, folder)
 object = fullfile(folder, 'problem.o');
-quote = @(word) ['''' strrep(word, '''', '''\''''') ''''];
 if file(1) == '-'
     file = ['./' file];
 end
 [status, messages] = system(['gfortran -c -O2 -fPIC -ffp-contract=off -std=legacy ' ...
     '-fno-automatic -fno-aggressive-loop-optimizations -ffree-line-length-none ' ...
-    '-Wline-truncation -Winteger-division -J ' quote(folder) ' -o ' quote(object) ' ' ...
-    quote(file) ' 2>&1']);
+    '-Wline-truncation -Winteger-division -J ' shell_word(folder) ' -o ' shell_word(object) ' ' ...
+    shell_word(file) ' 2>&1']);
 if status ~= 0
     error('ivplab:build', 'The problem does not compile:\n%s', messages);
 elseif ~isempty(messages)
     warning('ivplab:build', '%s', messages);
 end
-end
-
-function write_file(name, text)
-file = fopen(name, 'w');
-fprintf(file, '%s', text);
-fclose(file);
 end

@@ -1,0 +1,4 @@
+function quoted = shell_word(word)
+% The word as one argument of a shell command.
+quoted = ['''' strrep(word, '''', '''\''''') ''''];
+end
