@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { WIDTH = 720, LEFT = 76, RIGHT = 700, LEGEND_ROW = 20, TICK_ROW = 26, LETTER_WIDTH = 8 };
+enum { WIDTH = 720, LEFT = 76, RIGHT = 692, LEGEND_ROW = 20, TICK_ROW = 26, LETTER_WIDTH = 8 };
 
 /* After Okabe and Ito, as in static/style.css. Dashes and markers repeat at other periods. */
 static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#b8609a",
@@ -32,14 +32,16 @@ static void open_pen(GString *svg, int style)
                            colour, colours[colour]);
 }
 
-/* The first line of each panel is solid. */
+/* The first line of each panel is solid. With markers, so is each until the colours repeat. */
 static void open_line(GString *svg, const struct chart *chart, const struct curve *curve)
 {
     int place = 0;
     for (const struct curve *other = chart->curves; other < curve; other++)
         place += other->panel == curve->panel;
+    if (chart->markers)
+        place = curve->style / (int)G_N_ELEMENTS(colours);
     g_string_append_printf(svg, "<path stroke-dasharray=\"%s\" d=\"",
-                           dashes[chart->markers ? 0 : place % G_N_ELEMENTS(dashes)]);
+                           dashes[place % G_N_ELEMENTS(dashes)]);
 }
 
 static void draw_marker(GString *svg, int style, double x, double y)

@@ -6,8 +6,10 @@
 #include <string.h>
 
 /* Pages that are not named here follow by name. */
-static const char *const first_pages[] = {"workbench", "writing-problems", "own-solver",
-                                          "solvers",   "command-line",     "api"};
+static const char *const first_pages[] = {
+    "workbench", "results",    "writing-problems",   "catalogue",
+    "solvers",   "own-solver", "own-solver-fortran", "command-line",
+    "api",       "matlab"};
 
 static void add_page(json_t *pages, const struct embedded_file *file, const char *chosen)
 {

@@ -1,6 +1,6 @@
 // A figure with markers as an SVG document for print: its axes, zoom and curves as on the screen.
 
-import { markerPath, svgElement } from './pens.js';
+import { markerPath, penStyle, svgElement } from './pens.js';
 
 // Those of the light theme in style.css, since paper is white in either.
 const INKS = ['#0072b2', '#d55e00', '#009e73', '#b8609a', '#c98a00', '#3fa3dc', '#444b54'];
@@ -41,7 +41,9 @@ function placing({ type, min, max }, start, end) {
 function strokes(pen, places, line) {
   const stroke = INKS[pen % INKS.length];
   const marks = places.map((place) => `M${place}${markerPath(pen)}`).join('');
-  return [svgElement('path', { d: line, stroke, 'stroke-width': '1.6', fill: 'none' }),
+  const dashes = penStyle({ name: '', pen }, true).borderDash.join(' ') || 'none';
+  const look = { stroke, 'stroke-width': '1.6', 'stroke-dasharray': dashes, fill: 'none' };
+  return [svgElement('path', { d: line, ...look }),
     svgElement('path', { d: marks, stroke, fill: stroke })];
 }
 

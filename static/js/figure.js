@@ -38,7 +38,8 @@ function dataset(curve, { x, y, markers = false }) {
   const data = curve.points
     .filter((point) => canShow(point.x, x))
     .map((point) => (canShow(point.y, y) ? point : { ...point, y: NaN }));
-  return { label: curve.name, data, showLine: true, ...penStyle(curve, markers) };
+  const order = -curve.pen; // dashes lie on top, so that a curve shows where it meets another
+  return { label: curve.name, data, order, showLine: true, ...penStyle(curve, markers) };
 }
 
 /** @param {import('chart.js').TooltipItem<'scatter'>} item */

@@ -21,7 +21,7 @@ export function themeColour(name) {
 }
 
 /**
- * A pen is a colour and a marker.
+ * A pen is a colour and a marker, and by default dashes once the colours repeat.
  * @typedef {{name: string, pen: number, dashes?: number, faint?: boolean}} Look
  */
 
@@ -29,7 +29,7 @@ export function themeColour(name) {
  * @param {Look} look
  * @param {boolean} markers
  */
-export function penStyle({ pen, dashes = 0, faint }, markers) {
+export function penStyle({ pen, dashes = Math.floor(pen / COLOURS), faint }, markers) {
   const colour = themeColour(`pen-${pen % COLOURS}`) + (faint ? '28' : ''); // as #rrggbbaa
   const [pointStyle, pointRotation] = MARKERS[pen % MARKERS.length];
   return {

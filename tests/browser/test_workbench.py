@@ -5,12 +5,12 @@ import json
 import subprocess
 from urllib.parse import urlencode
 from xml.etree import ElementTree
-from xml.etree import ElementTree
 
 import pytest
 from selenium.webdriver import ActionChains, Keys
 
 from harness import ROOT, Server
+from programs import c_solver
 
 EXAMPLES = ROOT / "uploads/examples"
 DECAY = """#include <ivp.h>
@@ -306,6 +306,14 @@ def test_own_solver_in_the_workbench_and_on_the_scorecard(page, server):
     roles = [row["role"] for row in rows]
     assert roles.count("solver") == roles.count("auto") == 6 and "published" in roles
     assert f"{float(rows[0]['mescd']):.2f}" in page.text("#scorecard tbody tr")
+
+
+def test_the_scorecard_shows_a_runs_warnings(page, server):
+    still = c_solver("run->t = run->tend; ivp_accept(run); return 0;")
+    page.open(server.url + "/scorecard?" + urlencode({"problems": "hires", "solver_source": still}))
+    page.work("Score the solver")
+    assert page.text("#scorecard tbody .badge") == "Warning"
+    assert page.text("#run-warnings li").startswith("user on hires at rtol")
 
 
 def test_a_link_can_fill_in_a_source_but_not_run_it(page, server):

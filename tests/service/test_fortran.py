@@ -200,3 +200,13 @@ def test_an_implicit_solver_gets_the_matrices_either_way(server, source, exact):
     assert derived["y"] == pytest.approx(given["y"], abs=1e-7)
     assert derived["stats"]["f_evals_jac"] > 0
     assert derived["stats"]["jac_evals"] == derived["stats"]["lu"] == given["stats"]["lu"]
+
+
+@pytest.mark.parametrize("compiler", ["tcc", "gcc"])
+def test_entries_statement_functions_and_names_split_over_cards(server, compiler):
+    source = (ROOT / "tests/service/fortran/rod.f").read_text()
+    result = server.run(source=source, compiler=compiler, rtol=1e-8)
+    assert (result["compile"]["compiler"], result["warnings"]) == (compiler, [])
+    assert result["problem"]["title"].startswith("A rod that's heated")
+    assert result["y"][0] == pytest.approx((math.exp(-0.75) - math.exp(-1.5)) / 1.5, abs=1e-7)
+    assert result["mescd"] > 7

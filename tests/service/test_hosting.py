@@ -118,7 +118,9 @@ def test_sigterm_finishes_running_jobs_and_ends_sweeps(tmp_path):
             server.process.terminate()
             assert error_code(answer_of(running).json) == "time_limit"
             runs = [json.loads(line) for line in response]
-            assert 0 < len(runs) < 900 and runs[-1]["status"] == "ok"
+            *made, last = runs
+            assert len(runs) < 900 and all(run["status"] == "ok" for run in made)
+            assert last["cut_off"] and "shutting down" in last["error"]["message"]
             assert server.process.wait(30) == 0
 
 
