@@ -11,7 +11,7 @@ enum { MOST_VECTORS = LARGEST_INVERSE / LANES };
 /* Rows are exchanged only for a much larger pivot, which keeps the branch predictable. */
 static const double DIAGONAL_PREFERENCE = 0.125;
 
-#define FOR_VECTORS(v) _Pragma("GCC unroll 8") for (int v = 0; (v) < vectors; (v)++)
+#define FOR_VECTORS(v) UNROLLED_FOR(v, vectors)
 
 #define EXPAND(a, call)                                                                            \
     switch ((a)->ld / LANES) {                                                                     \

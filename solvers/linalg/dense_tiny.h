@@ -8,7 +8,7 @@
 #include "solvers/linalg/factorizer.h"
 #include "solvers/linalg/simd.h"
 
-#define FOR_COLUMNS(j) _Pragma("GCC unroll 4") for (int j = 0; (j) < n; (j)++)
+#define FOR_COLUMNS(j) UNROLLED_FOR(j, n)
 
 struct tiny_column {
     vec re, im, inverse_re, inverse_im;

@@ -24,7 +24,7 @@ void pencil_set_identity_mass(struct pencil *pencil)
 static const double *padded_columns(const struct sparse_matrix *matrix, struct arena *arena)
 {
     int ld = padded(matrix->n);
-    double *columns = ARENA_NEW(arena, double, matrix->n * ld);
+    double *columns = ARENA_NEW(arena, double, (size_t)ld * matrix->n);
     for (int j = 0; j < matrix->n; j++)
         for (int e = matrix->column_start[j]; e < matrix->column_start[j + 1]; e++)
             columns[matrix->row[e] + j * ld] = matrix->value[e];

@@ -15,7 +15,7 @@ struct pencil {
     const double *mass_diagonal; /* padded; null unless M is constant and diagonal */
 
     const double *mass_columns; /* padded; for a small, constant M that is not diagonal */
-    int second_order; /* see dense.c; UNEXAMINED after each renewal of J */
+    int second_order;           /* see dense.c; UNEXAMINED after each renewal of J */
 
     /* How to factor: chosen in lu.c, for the patterns as they were at chosen_version. */
     const struct factorizer *factorizer;

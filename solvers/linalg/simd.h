@@ -25,6 +25,10 @@ typedef int64_t vec_mask __attribute__((vector_size(32), aligned(8), may_alias))
 #endif
 #endif
 
+/* A loop over a count that is constant at each expansion. */
+// NOLINTNEXTLINE(bugprone-macro-parentheses): it declares i
+#define UNROLLED_FOR(i, count) _Pragma("GCC unroll 8") for (int i = 0; (i) < (count); (i)++)
+
 /* The four doubles that start at an address. Macros, because passing vectors to functions differs
  * between the instruction sets. */
 #define VEC(address) (*(vec *)(address))

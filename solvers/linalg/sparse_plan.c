@@ -33,6 +33,8 @@ static struct fill find_fill(const struct sparse_matrix *rows, struct pivot_orde
                         .upper.arena = scratch,
                         .upper_start = ARENA_NEW(scratch, int, n + 1),
                         .level = ARENA_NEW(scratch, int, n)};
+    fill.upper.capacity = n;
+    fill.upper.items = ARENA_NEW(scratch, struct position, n);
     for (int i = 0; i < n; i++) {
         int next = fill.lower.count;
         seen[i] = i + 1;

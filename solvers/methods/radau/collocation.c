@@ -8,7 +8,7 @@
 enum { MOST = RADAU_MOST_STAGES };
 
 /* Each routine is expanded for its number of stages, so that the stages stay in registers. */
-#define FOR_STAGES(i) _Pragma("GCC unroll 8") for (int i = 0; (i) < s; (i)++)
+#define FOR_STAGES(i) UNROLLED_FOR(i, s)
 #define FOR_EACH_S(step, routine)                                                                  \
     ((step)->tableau->s == 3   ? routine(step, 3)                                                  \
      : (step)->tableau->s == 5 ? routine(step, 5)                                                  \
