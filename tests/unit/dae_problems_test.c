@@ -63,7 +63,7 @@ static void references_are_reached(void **state)
     } targets[] = {{"chemakzo", "radau", 1e-13, 10.3, 12}, {"transamp", "pside", 1e-13, 11.5, 12},
                    {"nand", "pside", 1e-13, 11.1, 11},     {"andrews", "radau", 1e-14, 8, 2.5},
                    {"caraxis", "mebdfi", 1e-14, 5.5, 8},   {"fekete", "radau", 1e-12, 10.2, 11},
-                   {"crank", "radau", 1e-14, 8.5, 5.5},    {"water", "pside", 1e-12, 8, 10},
+                   {"crank", "radau", 1e-14, 8.5, 5.5},    {"water", "bimd", 1e-13, 8, 10},
                    {"wheel", "pside", 1e-10, 5.2, 6.5},    {"pump", "pside", 1e-7, 11, 8.5},
                    {"tba", "radau5", 1e-6, 5.3, 4.2}};
     for (int k = 0; k < COUNT(targets); k++) {

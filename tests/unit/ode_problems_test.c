@@ -34,7 +34,7 @@ static struct target {
     {"hires", "radau5", 1e-14, 1e-17, 10.9}, {"pollu", "radau", 1e-13, 1e-18, 11.4},
     {"ringmod", "radau", 1e-13, 1e-15, 9.5}, {"medakzo", "radau", 1e-13, 1e-13, 9.8},
     {"plei", "radau", 1e-13, 1e-13, 10.9},   {"beam", "radau5", 1e-14, 1e-16, 8.9},
-    {"vdpol", "radau", 1e-14, 1e-14, 13.2},  {"vdpolm", "radau", 1e-14, 1e-16, 12.4},
+    {"vdpol", "radau", 1e-14, 1e-14, 13.2},  {"vdpolm", "bimd", 1e-14, 1e-14, 12.4},
     {"orego", "radau5", 1e-14, 1e-14, 12.5}, {"rober", "radau", 1e-14, 1e-24, 13},
     {"e5", "radau5", 1e-8, 1.7e-24, 2.5},    {"emep", "radau5", 1e-14, 1e-8, 11.5},
     {"tanks", "radau", 1e-13, 1e-13, 12},    {"recycle", "radau", 1e-13, 1e-14, 12},
