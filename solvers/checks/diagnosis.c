@@ -227,7 +227,7 @@ static const char *general_advice(const struct scene *scene)
     if (!run->trail->gave_up && run->trail->last_h >= 0.99 * longest)
         return "The steps are held down by h or hmax: allow longer ones.";
     if (!run->trail->gave_up)
-        return "Loosen the tolerances, shorten the interval, or try another solver such as auto.";
+        return "Loosen the tolerances, shorten the interval, or try another solver.";
     if (run->trail->cause == REJECTED_SINGULAR)
         return "The iteration matrix is singular whatever the step. Check that every unknown "
                "appears in an equation, and that no equation follows from the others.";

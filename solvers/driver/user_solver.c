@@ -24,6 +24,7 @@ struct adapter {
     struct complex_lu *complex_lu[IVP_SLOTS];
     bool real_ready[IVP_SLOTS], complex_ready[IVP_SLOTS];
     bool has_jacobian;
+    bool minds_form; /* it has asked for M, or varied y' */
 
     bool stopped;
     jmp_buf escape;
@@ -86,6 +87,8 @@ static int residual(ivp_run *run, double t, const double *y, const double *yprim
 {
     (void)run;
     require_yprime(yprime);
+    current->minds_form = current->minds_form || current->problem.type != IVP_IDE ||
+                          memcmp(yprime, current->run->yp, current->run->n * sizeof *yprime) != 0;
     return status_of(system_residual(system_at(t), t, y, yprime, r), r);
 }
 
@@ -130,6 +133,7 @@ static int jeval(int ldim, int neqn, double t, const double *y, const double *yp
 static int meval(int ldim, int neqn, double t, const double *y, const double *yprime, double *mass)
 {
     (void)neqn;
+    current->minds_form = true;
     return evaluate_matrix(true, ldim, &(struct jacobian_point){.t = t, .y = y, .yp = yprime},
                            mass);
 }
@@ -158,6 +162,7 @@ static void mass_times(ivp_run *run, const double *x, double *out)
 {
     (void)run;
     struct system *system = &enter()->run->system;
+    current->minds_form = true;
     pencil_mass_times(system->type == IVP_IDE ? pencil_with_jacobian() : system_pencil(system), x,
                       out);
 }
@@ -176,7 +181,7 @@ static void count_lu(ivp_run *run)
 
 static void require_slot(int slot, const bool *ready)
 {
-    enter();
+    enter()->minds_form = true;
     if (slot < 0 || slot >= IVP_SLOTS)
         misuse("named a slot outside 0 to IVP_SLOTS - 1");
     if (ready && !ready[slot])
@@ -369,6 +374,19 @@ static void begin_interval(struct adapter *adapter)
     remember(adapter, run->t, run->y);
 }
 
+static void check_form_is_minded(const struct adapter *adapter)
+{
+    const struct integration *run = adapter->run;
+    if (adapter->minds_form || run->system.type == IVP_ODE ||
+        (run->system.type == IVP_DAE && pencil_mass_is_identity(run->system.pencil)))
+        return;
+    warn_user(run->warnings, "form_ignored",
+              "The problem is %s, but the solver never %s. If it took the problem for y' = f, its "
+              "answer is wrong. Have it look at p->type.",
+              run->system.type == IVP_DAE ? "M y' = f(t, y)" : "f(t, y, y') = 0",
+              run->system.type == IVP_DAE ? "asked for M" : "varied y'");
+}
+
 /* The solver may have moved on since its last ivp_accept, which then counts as no step. */
 static void end_interval(struct adapter *adapter)
 {
@@ -391,6 +409,7 @@ static void integrate(void *work, struct integration *run)
     if (setjmp(adapter->escape) != 0)
         return;
     int status = run->plan->request->user_solver(&adapter->problem, &adapter->public);
+    check_form_is_minded(adapter);
     if (adapter->stopped)
         return;
     if (status == 0) {

@@ -207,6 +207,37 @@ static void complex_linear_algebra_is_offered(void **state)
     assert_near(result->y[1], -sin(0.01), 1e-6);
 }
 
+MATRIX(doubled_mass, A(0, 0) = A(1, 1) = 2)
+MATRIX(unit_mass, A(0, 0) = A(1, 1) = 1)
+
+static int euler_on_any_form(const ivp_problem *p, ivp_run *run)
+{
+    double f[2];
+    p->feval(2, run->t, run->y, run->yprime, f);
+    for (int i = 0; i < 2; i++)
+        run->y[i] += (run->tend - run->t) * f[i];
+    run->t = run->tend;
+    ivp_accept(run);
+    return 0;
+}
+
+EQUATIONS(implicit_rotation, f[0] = yprime[0] - y[1], f[1] = yprime[1] + y[0])
+
+static void a_solver_that_takes_any_form_for_an_ode_is_told(void **state)
+{
+    const struct small_problem problems[] = {
+        {IVP_DAE, 2, .tend = 0.01, .y0 = {1}, .yp0 = {0, -1}, .feval = rotation,
+         .meval = unit_mass},
+        {IVP_DAE, 2, .tend = 0.01, .y0 = {1}, .yp0 = {0, -0.5}, .feval = rotation,
+         .meval = doubled_mass},
+        {IVP_IDE, 2, .tend = 0.01, .y0 = {1}, .yp0 = {0, -1}, .feval = implicit_rotation}};
+    for (int k = 0; k < COUNT(problems); k++) {
+        const struct solve_result *result =
+            solve_by(euler_on_any_form, load_small(&problems[k]), options_for("", 1e-3));
+        assert_int_equal(find_warning(result, "form_ignored") != NULL, k > 0);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -215,6 +246,7 @@ int main(void)
         cmocka_unit_test(counts_the_solvers_own_calls_alone),
         cmocka_unit_test(a_solver_that_breaks_the_rules_fails),
         cmocka_unit_test(an_event_stops_a_solver_that_would_go_on),
+        cmocka_unit_test(a_solver_that_takes_any_form_for_an_ode_is_told),
         cmocka_unit_test(complex_linear_algebra_is_offered)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
