@@ -2,6 +2,7 @@
 
 #include "solvers/driver/execute.h"
 #include "solvers/driver/observer.h"
+#include "solvers/driver/track.h"
 #include "solvers/driver/trail.h"
 #include "solvers/linalg/simd.h"
 
@@ -49,15 +50,17 @@ bool step_accepted(struct integration *run, double t_new, const double *y_new,
     trail->last_h = t_new - run->t;
     trail->refusals_at_accept = run->system.refusal.count;
     trail_mark(trail, t_new);
+    bool go_on = true;
     if (run->observer) {
-        if (!observer_step(run->observer, run, t_new, y_new, dense))
-            return false;
+        go_on = observer_step(run->observer, run, t_new, y_new, dense);
     } else {
         run->t = t_new;
         if (y_new != run->y)
             memcpy(run->y, y_new, run->n * sizeof *y_new);
     }
-    return t_new >= run->tend || within_limits(run);
+    if (run->track && run->stats.lu)
+        track_add(run->track, run);
+    return go_on && (t_new >= run->tend || within_limits(run));
 }
 
 bool step_rejected(struct integration *run, double h_next, enum rejection cause)

@@ -51,6 +51,8 @@ struct integration {
     bool needs_dense; /* a plot, t_out or an event will use the dense output */
     bool needs_exact_dense; /* t_out or an event will, and wants the accuracy of the steps */
 
+    bool is_wary; /* auto must expect stiffness to switch off */
+
     struct stats stats; /* the method counts lu; the rest is counted for it */
     struct failure failure;
     struct warnings *warnings;
@@ -62,6 +64,7 @@ struct integration {
     const struct run_plan *plan;
     struct observer *observer; /* null unless needs_dense */
     struct trail *trail;
+    struct track *track; /* or null */
     double next_landing; /* a time before tend at which a step must end; else infinite */
     bool starting_over;
     int event_index; /* not 0 once an event has stopped the method */

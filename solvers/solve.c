@@ -5,6 +5,7 @@
 #include "solvers/driver/observer.h"
 #include "solvers/driver/score.h"
 #include "solvers/driver/verify.h"
+#include "solvers/methods/methods.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -72,9 +73,44 @@ static bool mend_matrices_at_end(struct run_plan *plan, const struct integration
     return mended;
 }
 
+/* Variables of higher index cannot be started afresh in mid-run, and Euler's methods are set beside
+ * a better run anyway. */
+static bool can_find_stalls(const struct run_plan *plan)
+{
+    for (int i = 0; i < plan->n; i++)
+        if (plan->true_index[i] > 1)
+            return false;
+    return !is_euler(plan);
+}
+
+/* auto solves again. A named solver's result stays its own, with a warning. */
+static const struct integration *mend_stall(struct run_plan *plan, const struct integration *run)
+{
+    struct stall stall = find_stall(run);
+    if (!stall.component)
+        return run;
+    if (plan->method == &method_auto) {
+        plan->is_wary = true;
+        plan->keeps_track = false;
+        struct integration *again = execute(plan);
+        snprintf(again->method_note, sizeof again->method_note,
+                 "%.120s (misled where stiffness switches off, at t = %.4g), then radau",
+                 run->method_note, stall.t);
+        return again;
+    }
+    warn_user(plan->warnings, "stiffness_lost",
+              "The result is not to be trusted. The stiffness of an equation switches off before "
+              "t = %.6g, as at a diode or a contact, and the solver went on with its old Jacobian: "
+              "%s is %.8g there where it should be %.8g. Use auto, which guards against this.",
+              stall.t, component_phrase(plan, stall.component - 1).text, stall.value,
+              stall.right_value);
+    return run;
+}
+
 /* Integrates, and again if the run shows a fault that the plan can be mended for. */
 static const struct integration *integrate_checked(struct run_plan *plan)
 {
+    plan->keeps_track = can_find_stalls(plan);
     const struct integration *run = execute(plan);
     if (mend_matrices_at_end(plan, run) && run->failure.code != FAIL_TIME_LIMIT)
         run = execute(plan);
@@ -95,7 +131,7 @@ static const struct integration *integrate_checked(struct run_plan *plan)
             run = execute(plan);
         }
     }
-    return run;
+    return run->failure.code ? run : mend_stall(plan, run);
 }
 
 /* On a stiff problem an implicit method may take steps far too long for its dense output. So the

@@ -30,6 +30,13 @@ struct missed_pulse {
 };
 struct missed_pulse find_missed_pulse(const struct integration *run);
 
+/* stall.c: a step that passed only because the method's J was far too stiff. */
+struct stall {
+    int component; /* from 1; 0 if there is no such step */
+    double t, value, right_value;
+};
+struct stall find_stall(const struct integration *run);
+
 /* negative.c: warns of a component that only the solver's error has made negative. */
 void check_negative_values(const struct integration *run);
 

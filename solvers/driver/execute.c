@@ -2,6 +2,7 @@
 
 #include "solvers/driver/clock.h"
 #include "solvers/driver/observer.h"
+#include "solvers/driver/track.h"
 #include "solvers/driver/trail.h"
 #include "solvers/evaluation.h"
 
@@ -23,6 +24,10 @@ void execute_rewind(struct integration *run)
     *run->trail = (struct trail){.origin = start,
                                  .cells_per_time = isfinite(cells_per_time) ? cells_per_time : 0};
     trail_mark(run->trail, start);
+    if (run->track) {
+        track_rewind(run->track);
+        track_add(run->track, run);
+    }
     if (run->observer)
         observer_rewind(run->observer, run);
 }
@@ -126,6 +131,8 @@ static struct integration *new_run(const struct run_plan *plan)
     run->max_steps = options->max_steps;
     run->interrupt = plan->request->interrupt ? plan->request->interrupt : &never;
     run->trail = ARENA_NEW(plan->arena, struct trail, 1);
+    run->track = plan->keeps_track ? track_new(plan->n, plan->arena) : NULL;
+    run->is_wary = plan->is_wary;
     run->observer = observer_new(plan);
     run->needs_dense = run->observer;
     run->needs_exact_dense = options->t_out_count > 0 || plan->def.nevents > 0;

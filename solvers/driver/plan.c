@@ -186,6 +186,7 @@ struct run_plan plan_variant(const struct run_plan *plan, const char *solver, st
     variant.arena = arena;
     variant.warnings = ARENA_NEW(arena, struct warnings, 1);
     variant.options.plot_count = variant.options.t_out_count = 0;
+    variant.keeps_track = false;
     if (solver) {
         variant.solver = solver_info_find(solver);
         variant.method = method_of(variant.solver);

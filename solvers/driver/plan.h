@@ -20,6 +20,8 @@ struct run_plan {
     double *mescd_floor; /* atol / rtol after the problem's own rule */
 
     bool lands_on_output; /* steps end at the times of t_out */
+    bool keeps_track;     /* see track.h */
+    bool is_wary;         /* see integration.h */
 
     double *y0, *yp0; /* yp0 in the system's time */
     bool yp0_given;

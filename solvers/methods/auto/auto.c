@@ -67,7 +67,8 @@ static void *new_work(struct integration *run, enum engine engine)
     case ENGINE_RODAS:
         return rodas_new(run, true);
     case ENGINE_RADAU:
-        return radau_new(run, (struct radau_rules){.most_stages = 7, .improved = true});
+        return radau_new(run, run->is_wary ? (struct radau_rules){.most_stages = 3, .wary = true}
+                                           : (struct radau_rules){.most_stages = 7, .improved = true});
     case ENGINE_BDF:
         return bdf_new(run);
     default:
@@ -209,7 +210,8 @@ static void tighten_tolerances(struct integration *run)
 static void *create(struct integration *run)
 {
     struct automatic *automatic = ARENA_NEW(run->arena, struct automatic, 1);
-    automatic->implicit = choose_implicit(run);
+    automatic->implicit = run->is_wary ? ENGINE_RADAU : choose_implicit(run);
+    automatic->has_failed = automatic->reviewed = run->is_wary;
     if (run->system.max_index == 3)
         tighten_tolerances(run);
     automatic->conjunction = "";
@@ -222,7 +224,7 @@ static void *create(struct integration *run)
 static void integrate(void *work, struct integration *run)
 {
     integrate_interval(work, run);
-    if (is_method_at_fault(run->failure.code))
+    if (is_method_at_fault(run->failure.code) && !run->is_wary)
         fall_back(work, run);
 }
 

@@ -5,6 +5,7 @@
 
 #include "solvers/linalg/simd.h"
 #include "solvers/methods/radau/collocation.h"
+#include "solvers/methods/radau/residual.h"
 #include "solvers/methods/step_control.h"
 
 #include <string.h>
@@ -55,7 +56,7 @@ struct radau *radau_new(struct integration *run, struct radau_rules rules)
 {
     struct radau *radau = ARENA_NEW(run->arena, struct radau, 1);
     radau->rules = rules;
-    radau->reuse = (struct reuse){UNMEASURED_RATE, 1, 1.2};
+    radau->reuse = (struct reuse){rules.wary ? -1 : UNMEASURED_RATE, 1, 1.2};
     radau->confirms_end = rules.improved && run->system.type != IVP_ODE;
     collocation_create(&radau->step, run, rules.most_stages);
     radau->rtol = ARENA_NEW(run->arena, double, radau->step.ld);
@@ -76,6 +77,8 @@ static void set_order(struct radau *radau, const struct integration *run, int s)
         radau->rtol[i] = i > 0 && run->rtol[i] == run->rtol[i - 1]
                              ? radau->rtol[i - 1]
                              : 0.1 * pow(run->rtol[i], (s + 1.0) / (2 * s));
+        if (radau->rules.wary) /* across a kink the estimate is no higher than the error */
+            radau->rtol[i] = lesser(radau->rtol[i], 3 * run->rtol[i]);
         radau->atol[i] = radau->rtol[i] * (run->atol[i] / run->rtol[i]);
     }
     double rtol = radau->rtol[radau->rules.most_stages == 3 ? 0 : run->n - 1];
@@ -150,7 +153,7 @@ static struct attempt give_way(struct radau *radau, enum rejection cause, double
 static struct attempt solve_stages(struct radau *radau)
 {
     struct history *history = &radau->history;
-    int most = 7 + 5 * (radau->step.tableau->s - 3) / 2;
+    int most = radau->rules.wary ? 15 : 7 + 5 * (radau->step.tableau->s - 3) / 2;
     collocation_predict(&radau->step, history->started && !history->order_is_new);
     history->theta = UNMEASURED_RATE;
     history->eta = control_power(greater(history->eta, EPSILON), 0.8);
@@ -179,7 +182,8 @@ static struct attempt solve_stages(struct radau *radau)
                 return give_way(radau, REJECTED_NEWTON,
                                 0.8 * pow(lesser(foreseen, 20), -1.0 / (3 + most - m)));
         }
-        if (history->eta * increment <= radau->kappa)
+        if (history->eta * increment <= radau->kappa &&
+ (!radau->rules.wary || residuals_are_small(&radau->step)))
             return (struct attempt){.accepted = true,
                                     .ratio = 0.9 * (2 * most + 1) / (2 * most + m)};
         previous = greater(increment, EPSILON);
@@ -281,6 +285,18 @@ static bool commit(struct radau *radau, struct integration *run)
                          (struct dense_output){collocation_interpolate, step});
 }
 
+/* A step across a kink needs the J of the far side, where the failed iteration has left its end. */
+static bool take_jacobian_at_end(struct radau *radau, struct integration *run)
+{
+    struct collocation *step = &radau->step;
+    collocation_end_slope(step, step->scratch);
+    struct jacobian_point point = {
+        .t = step->t_new, .y = collocation_end(step), .yp = step->scratch, .dy = radau->increments};
+    radau->history.jacobian_is_fresh = false;
+    radau->history.factored_h = 0;
+    return system_jacobian(&run->system, &point);
+}
+
 static bool advance(void *work, struct integration *run, double *h)
 {
     struct radau *radau = work;
@@ -296,6 +312,9 @@ static bool advance(void *work, struct integration *run, double *h)
             return false;
         }
         struct attempt attempt = attempt_step(radau, run);
+        if (radau->rules.wary && !attempt.accepted && attempt.cause == REJECTED_NEWTON &&
+            take_jacobian_at_end(radau, run))
+            attempt = attempt_step(radau, run);
         if (attempt.accepted) {
             *h = plan_next_step(radau, run, attempt.ratio);
             return commit(radau, run);

@@ -9,6 +9,9 @@ struct radau_rules {
     /* Departs from the published rules: J and the factorization are kept longer the more they cost,
      * and a step of a DAE or an IDE counts only if its end is seen to satisfy the equations. */
     bool improved;
+    /* For stiffness that switches on and off: J is renewed at every step, and Newton's iteration is
+     * judged by its residuals too. */
+    bool wary;
 };
 
 struct radau *radau_new(struct integration *run, struct radau_rules rules);
