@@ -82,6 +82,12 @@ void integration_give_up(struct integration *run, enum rejection cause)
                                          : FAIL_STEP_TOO_SMALL);
 }
 
+void integration_resume(struct integration *run)
+{
+    run->failure = (struct failure){0};
+    run->trail->gave_up = false;
+}
+
 void integration_start_over(struct integration *run)
 {
     execute_rewind(run);

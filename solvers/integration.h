@@ -86,6 +86,9 @@ bool step_rejected(struct integration *run, double h_next, enum rejection cause)
 /* For a method that gives up by a rule of its own: records the failure in the user's terms. */
 void integration_give_up(struct integration *run, enum rejection cause);
 
+/* Forgets that a method gave up, so that another can go on from the same point. */
+void integration_resume(struct integration *run);
+
 /* Takes the run back to the start of its first interval and forgets its output and its failure,
  * but not its cost. The method returns after this, and is called again for each interval. */
 void integration_start_over(struct integration *run);

@@ -89,12 +89,12 @@ static const struct integration *mend_stall(struct run_plan *plan, const struct 
     struct stall stall = find_stall(run);
     if (!stall.component)
         return run;
+    plan->keeps_track = false;
     if (plan->method == &method_auto) {
         plan->is_wary = true;
-        plan->keeps_track = false;
         struct integration *again = execute(plan);
         snprintf(again->method_note, sizeof again->method_note,
-                 "%.120s (misled where stiffness switches off, at t = %.4g), then radau",
+                 "%.120s (misled where stiffness switches off, at t = %.4g), then wary radau",
                  run->method_note, stall.t);
         return again;
     }
@@ -114,6 +114,8 @@ static const struct integration *integrate_checked(struct run_plan *plan)
     const struct integration *run = execute(plan);
     if (mend_matrices_at_end(plan, run) && run->failure.code != FAIL_TIME_LIMIT)
         run = execute(plan);
+    if (!run->failure.code)
+        run = mend_stall(plan, run);
     struct missed_pulse pulse = {0};
     if (!run->failure.code)
         pulse = find_missed_pulse(run);
@@ -129,9 +131,11 @@ static const struct integration *integrate_checked(struct run_plan *plan)
         if (plan_takes_hmax(plan)) {
             plan->options.hmax = pulse.hmax;
             run = execute(plan);
+            if (!run->failure.code)
+                run = mend_stall(plan, run);
         }
     }
-    return run->failure.code ? run : mend_stall(plan, run);
+    return run;
 }
 
 /* On a stiff problem an implicit method may take steps far too long for its dense output. So the

@@ -14,9 +14,9 @@
 
 enum { MOST_SUSPECTS = 6, POINTS_PER_PROBE = 6, STEPS_PER_RETRIAL = 2000 };
 
-static const double COLLAPSE = 8;  /* the factor by which an equation's stiffness must fall */
+static const double COLLAPSE = 4;  /* the factor by which an equation's stiffness must fall */
 static const double REACH = 1e-3;  /* of a probe, relative to y */
-static const double WRONG = 20;    /* tolerances, by which a step must be off */
+static const double WRONG = 10;    /* tolerances, by which a step must be off */
 
 struct suspect {
     int point;
@@ -196,7 +196,7 @@ static double allowance(const struct audit *audit, const struct integration *aga
     const struct run_plan *plan = audit->plan;
     double easing = greater(1, 0.01 / cbrt(plan->rtol[i])), steps = audit->track->stride;
     double lag = (steps - 1) * plan->rtol[i] * (again->t - plan_start(again->plan));
-    return WRONG * easing * sqrt(plan->n) *
+    return WRONG * easing * (1 + sqrt(plan->n)) *
            (steps * plan_tolerance(plan, i, again->y[i]) + lag * fabs(again->yp[i]));
 }
 

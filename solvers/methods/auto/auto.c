@@ -2,6 +2,7 @@
  * Where that fails, the run starts over with the next of a list of sturdier methods. */
 #include "solvers/methods/auto/bdf.h"
 #include "solvers/methods/auto/choice.h"
+#include "solvers/methods/auto/pace.h"
 #include "solvers/methods/auto/stiffness.h"
 #include "solvers/methods/auto/verner.h"
 #include "solvers/methods/methods.h"
@@ -14,6 +15,8 @@
 enum {
     STIFF_STEPS = 10,    /* explicit steps at the edge of stability, before the change */
     CALM_STEPS = 6,      /* in a row, that clear the count */
+    FIRST_WINDOW = 1000,
+    TRIAL_STEPS = 200,
     STEPS_PER_TEST = 16, /* implicit ones between tests for the end of stiffness */
     CALM_TESTS = 3       /* in a row, before the change back; doubled each time */
 };
@@ -31,7 +34,8 @@ static const struct {
                            [ENGINE_RADAU] = {"radau", &radau_stepper, NULL},
                            [ENGINE_BDF] = {"bdf", &bdf_stepper, NULL},
                            [ENGINE_MEBDF] = {"mebdfi", NULL, &method_mebdfi},
-                           [ENGINE_PSIDE] = {"pside", NULL, &method_pside}};
+                           [ENGINE_PSIDE] = {"pside", NULL, &method_pside},
+[ENGINE_WARY] = {"wary radau", &radau_stepper, NULL}};
 
 static const enum engine fallbacks[] = {ENGINE_RADAU, ENGINE_BDF, ENGINE_PSIDE};
 
@@ -45,6 +49,9 @@ struct automatic {
     void *work[ENGINE_COUNT]; /* null until first used */
     struct stiffness stiffness;
     int calm_tests_needed;
+    long window;         /* steps over which the pace is measured */
+    enum engine crawler; /* has handed over to the wary method, which is on trial */
+    double crawl_speed;
 };
 
 /* How far the current method is from handing over. */
@@ -67,8 +74,9 @@ static void *new_work(struct integration *run, enum engine engine)
     case ENGINE_RODAS:
         return rodas_new(run, true);
     case ENGINE_RADAU:
-        return radau_new(run, run->is_wary ? (struct radau_rules){.most_stages = 3, .wary = true}
-                                           : (struct radau_rules){.most_stages = 7, .improved = true});
+        return radau_new(run, (struct radau_rules){.most_stages = 7, .improved = true});
+    case ENGINE_WARY:
+        return radau_new(run, (struct radau_rules){.most_stages = 3, .wary = true});
     case ENGINE_BDF:
         return bdf_new(run);
     default:
@@ -129,6 +137,36 @@ static bool starts_mildly(struct automatic *automatic, struct integration *run)
                               (run->n <= 40 ? 400 : 4000) / (run->tend - run->t));
 }
 
+/* Limits of steps, time and memory hold for the run as a whole, and no other method has more. */
+static bool is_method_at_fault(enum failure_code code)
+{
+    return code == FAIL_STEP_TOO_SMALL || code == FAIL_SINGULAR_MATRIX ||
+           code == FAIL_NO_CONVERGENCE || code == FAIL_SOLVER_FAILED;
+}
+
+static enum engine end_trial(struct automatic *automatic)
+{
+    automatic->window *= 4;
+    return automatic->crawler;
+}
+
+/* A method that crawls, as along a kink in a stiff f, hands over to the wary one. That keeps the
+ * run for as long as it is much faster. */
+static enum engine review_pace(struct automatic *automatic, const struct integration *run,
+                               enum engine engine, struct pace *pace)
+{
+    double speed = pace_speed(pace, run);
+    bool crawls = pace_is_crawl(pace, run);
+    *pace = pace_start(run, automatic->window);
+    if (automatic->has_failed || run->system.max_index > 1)
+        return engine;
+    if (engine == ENGINE_WARY)
+        return speed > 10 * automatic->crawl_speed ? engine : end_trial(automatic);
+    automatic->crawler = engine;
+    automatic->crawl_speed = speed;
+    return crawls ? ENGINE_WARY : engine;
+}
+
 /* Steps until another engine is due, and returns that. ENGINE_COUNT means that the run is over. */
 static enum engine run_engine(struct automatic *automatic, struct integration *run,
                               enum engine engine, double *h)
@@ -136,10 +174,17 @@ static enum engine run_engine(struct automatic *automatic, struct integration *r
     const struct stepper *stepper = engines[engine].stepper;
     void *work = engage(automatic, run, engine);
     struct watch watch = {0};
+    struct pace pace = pace_start(run, engine == ENGINE_WARY ? TRIAL_STEPS : automatic->window);
     if (!stepper->start(work, run))
         return ENGINE_COUNT;
     while (stepper->step(work, run, h) && run->t < run->tend) {
-        if (engine == ENGINE_VERNER) {
+        if (run->stats.steps >= pace.due) {
+            enum engine next = review_pace(automatic, run, engine, &pace);
+            if (next != engine)
+                return next;
+        } else if (engine == ENGINE_WARY) {
+            continue;
+        } else if (engine == ENGINE_VERNER) {
             if (has_turned_stiff(&watch, work))
                 return automatic->implicit;
         } else if (!automatic->reviewed) {
@@ -151,7 +196,10 @@ static enum engine run_engine(struct automatic *automatic, struct integration *r
             return ENGINE_VERNER;
         }
     }
-    return ENGINE_COUNT;
+    if (engine != ENGINE_WARY || run->is_wary || !is_method_at_fault(run->failure.code))
+        return ENGINE_COUNT;
+    integration_resume(run);
+    return end_trial(automatic);
 }
 
 static void integrate_interval(struct automatic *automatic, struct integration *run)
@@ -166,13 +214,6 @@ static void integrate_interval(struct automatic *automatic, struct integration *
     } else {
         engines[engine].method->integrate(engage(automatic, run, engine), run);
     }
-}
-
-/* Limits of steps, time and memory hold for the run as a whole, and no other method has more. */
-static bool is_method_at_fault(enum failure_code code)
-{
-    return code == FAIL_STEP_TOO_SMALL || code == FAIL_SINGULAR_MATRIX ||
-           code == FAIL_NO_CONVERGENCE || code == FAIL_SOLVER_FAILED;
 }
 
 static void fall_back(struct automatic *automatic, struct integration *run)
@@ -210,11 +251,12 @@ static void tighten_tolerances(struct integration *run)
 static void *create(struct integration *run)
 {
     struct automatic *automatic = ARENA_NEW(run->arena, struct automatic, 1);
-    automatic->implicit = run->is_wary ? ENGINE_RADAU : choose_implicit(run);
+    automatic->implicit = run->is_wary ? ENGINE_WARY : choose_implicit(run);
     automatic->has_failed = automatic->reviewed = run->is_wary;
     if (run->system.max_index == 3)
         tighten_tolerances(run);
     automatic->conjunction = "";
+    automatic->window = FIRST_WINDOW;
     automatic->calm_tests_needed = CALM_TESTS;
     if (run->system.type == IVP_ODE)
         automatic->stiffness = stiffness_new(run);

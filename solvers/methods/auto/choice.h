@@ -11,6 +11,7 @@ enum engine {
     ENGINE_BDF,
     ENGINE_MEBDF,
     ENGINE_PSIDE,
+    ENGINE_WARY,
     ENGINE_COUNT
 };
 

@@ -220,6 +220,10 @@ enum mebdf_outcome mebdf_attempt(struct mebdf *mebdf)
         return settle_for_p(mebdf, mebdf->run->yp); /* p' would be the jump divided by h */
     if (outcome != MEBDF_OK)
         return outcome;
+    /* Where times are clamped, f beyond the end would be that of the wrong time. */
+    const struct integration *run = mebdf->run;
+    if (mebdf->state.t_new == run->tend && run->system.t_max < INFINITY)
+        return settle_for_p(mebdf, mebdf->pp);
     outcome = solve_q(mebdf);
     if (outcome == MEBDF_OK)
         outcome = solve_y(mebdf);

@@ -311,6 +311,21 @@ void collocation_end_slope(const struct collocation *step, double *yp)
     }
 }
 
+/* Row `stage` of to_stages, times G W / h. */
+void collocation_stage_slope(const struct collocation *step, int stage, double *slope)
+{
+    const double *lambda = step->tableau->lambda, *row = step->tableau->to_stages[stage];
+    for (int e = 0; e < step->n; e++) {
+        double sum = row[0] * lambda[0] * step->w[e];
+        for (int k = 1; k < step->tableau->s; k += 2) {
+            double re = step->w[k * step->ld + e], im = step->w[(k + 1) * step->ld + e];
+            sum += row[k] * (lambda[k] * re - lambda[k + 1] * im) +
+                   row[k + 1] * (lambda[k + 1] * re + lambda[k] * im);
+        }
+        slope[e] = sum / step->h;
+    }
+}
+
 VECTORISED double collocation_end_defect(struct collocation *step, const double *f_end)
 {
     if (!step->stage_yp) {

@@ -51,6 +51,9 @@ double collocation_error(struct collocation *step, bool repeat);
 const double *collocation_end(const struct collocation *step);
 void collocation_end_slope(const struct collocation *step, double *yp);
 
+/* y' at one stage. */
+void collocation_stage_slope(const struct collocation *step, int stage, double *slope);
+
 /* The size of the correction that the residual at t_new still calls for. f_end is f there, or the
  * residual of an IDE. */
 double collocation_end_defect(struct collocation *step, const double *f_end);

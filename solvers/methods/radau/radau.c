@@ -5,6 +5,7 @@
 
 #include "solvers/linalg/simd.h"
 #include "solvers/methods/radau/collocation.h"
+#include "solvers/methods/radau/kink.h"
 #include "solvers/methods/radau/residual.h"
 #include "solvers/methods/step_control.h"
 
@@ -19,6 +20,7 @@ struct history {
     double theta, eta; /* Newton's contraction rate, and theta / (1 - theta) */
     int iterations;
     bool started, retrying;
+    enum side side;
     bool jacobian_is_fresh, needs_jacobian;
     double factored_h; /* 0: factor anew */
 
@@ -40,6 +42,7 @@ struct radau {
     struct step_control control;
     struct history history;
     struct reuse reuse;
+    struct kink kink;
     bool confirms_end;
     double *rtol, *atol; /* transformed for the order */
     double kappa;        /* the tolerance of Newton's iteration */
@@ -59,6 +62,8 @@ struct radau *radau_new(struct integration *run, struct radau_rules rules)
     radau->reuse = (struct reuse){rules.wary ? -1 : UNMEASURED_RATE, 1, 1.2};
     radau->confirms_end = rules.improved && run->system.type != IVP_ODE;
     collocation_create(&radau->step, run, rules.most_stages);
+    if (rules.wary)
+        radau->kink = kink_new(run);
     radau->rtol = ARENA_NEW(run->arena, double, radau->step.ld);
     radau->atol = ARENA_NEW(run->arena, double, radau->step.ld);
     radau->f_new = ARENA_NEW(run->arena, double, radau->step.ld);
@@ -155,6 +160,8 @@ static struct attempt solve_stages(struct radau *radau)
     struct history *history = &radau->history;
     int most = radau->rules.wary ? 15 : 7 + 5 * (radau->step.tableau->s - 3) / 2;
     collocation_predict(&radau->step, history->started && !history->order_is_new);
+    if (history->side == SIDE_STIFF)
+        kink_displace_guess(&radau->kink, &radau->step);
     history->theta = UNMEASURED_RATE;
     history->eta = control_power(greater(history->eta, EPSILON), 0.8);
     /* No later step could mend a constraint that a too hopeful first iteration leaves unmet. */
@@ -223,6 +230,8 @@ static struct attempt attempt_step(struct radau *radau, struct integration *run)
     double error = collocation_error(step, !history->started || history->retrying);
     if (error < 0)
         return give_way(radau, REJECTED_REFUSAL, 0.5);
+    if (radau->rules.wary && history->started)
+        error = greater(error, slope_mismatch(step, run->yp) / 20);
     double root = control_root(&radau->control, error);
     double ratio = control_clip(&radau->control, newton.ratio * root);
     if (!(error < 1))
@@ -275,7 +284,7 @@ static bool start(void *work, struct integration *run)
 static bool commit(struct radau *radau, struct integration *run)
 {
     struct collocation *step = &radau->step;
-    if (run->system.type != IVP_ODE)
+    if (run->system.type != IVP_ODE || radau->rules.wary)
         collocation_end_slope(step, run->yp);
     collocation_accept(step);
     double *old_f = step->f;
@@ -285,16 +294,35 @@ static bool commit(struct radau *radau, struct integration *run)
                          (struct dense_output){collocation_interpolate, step});
 }
 
-/* A step across a kink needs the J of the far side, where the failed iteration has left its end. */
-static bool take_jacobian_at_end(struct radau *radau, struct integration *run)
+static struct attempt attempt_on_side(struct radau *radau, struct integration *run, enum side side)
 {
-    struct collocation *step = &radau->step;
-    collocation_end_slope(step, step->scratch);
-    struct jacobian_point point = {
-        .t = step->t_new, .y = collocation_end(step), .yp = step->scratch, .dy = radau->increments};
-    radau->history.jacobian_is_fresh = false;
-    radau->history.factored_h = 0;
-    return system_jacobian(&run->system, &point);
+    struct history *history = &radau->history;
+    history->side = side;
+    history->factored_h = 0;
+    history->jacobian_is_fresh = false;
+    history->eta = 1;
+    if (side == SIDE_END)
+        collocation_predict(&radau->step, history->started);
+    if (!kink_jacobian(&radau->kink, &radau->step, run->yp, side))
+        return give_way(radau, REJECTED_NEWTON, 0.5);
+    return attempt_step(radau, run);
+}
+
+static bool has_diverged(struct attempt attempt)
+{
+    return !attempt.accepted && attempt.cause == REJECTED_NEWTON;
+}
+
+static struct attempt attempt_warily(struct radau *radau, struct integration *run)
+{
+    radau->history.side = SIDE_HERE;
+    struct attempt attempt = attempt_step(radau, run);
+    if (!has_diverged(attempt))
+        return attempt;
+    enum side side = kink_find(&radau->kink, &radau->step, run->yp) ? SIDE_STIFF : SIDE_END;
+    for (; side < SIDE_COUNT && has_diverged(attempt); side++)
+        attempt = attempt_on_side(radau, run, side);
+    return attempt;
 }
 
 static bool advance(void *work, struct integration *run, double *h)
@@ -311,10 +339,8 @@ static bool advance(void *work, struct integration *run, double *h)
             integration_give_up(run, REJECTED_REFUSAL);
             return false;
         }
-        struct attempt attempt = attempt_step(radau, run);
-        if (radau->rules.wary && !attempt.accepted && attempt.cause == REJECTED_NEWTON &&
-            take_jacobian_at_end(radau, run))
-            attempt = attempt_step(radau, run);
+        struct attempt attempt =
+            radau->rules.wary ? attempt_warily(radau, run) : attempt_step(radau, run);
         if (attempt.accepted) {
             *h = plan_next_step(radau, run, attempt.ratio);
             return commit(radau, run);

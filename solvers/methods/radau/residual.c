@@ -7,21 +7,6 @@ static const double SHARE_OF_TOLERANCE = 0.1;
 /* An algebraic equation has no other allowance, so it gets a wider one for rounding. */
 static const double ROUNDING = 1e-14, ALGEBRAIC_ROUNDING = 1e-12;
 
-/* Row `stage` of to_stages, times G W / h. */
-static void stage_slope(const struct collocation *step, int stage, double *slope)
-{
-    const double *lambda = step->tableau->lambda, *row = step->tableau->to_stages[stage];
-    for (int e = 0; e < step->n; e++) {
-        double sum = row[0] * lambda[0] * step->w[e];
-        for (int k = 1; k < step->tableau->s; k += 2) {
-            double re = step->w[k * step->ld + e], im = step->w[(k + 1) * step->ld + e];
-            sum += row[k] * (lambda[k] * re - lambda[k + 1] * im) +
-                   row[k + 1] * (lambda[k + 1] * re + lambda[k] * im);
-        }
-        slope[e] = sum / step->h;
-    }
-}
-
 /* out = |matrix| x */
 static void magnitudes_times(struct pencil_entries matrix, int n, const double *x, double *out)
 {
@@ -53,7 +38,7 @@ bool residuals_are_small(struct collocation *step)
     allow(step, allowed);
     for (int s = step->tableau->s, stage = s - 1; stage >= 0; stage--) {
         double t = stage == s - 1 ? step->t_new : step->t + step->tableau->c[stage] * step->h;
-        stage_slope(step, stage, slope);
+        collocation_stage_slope(step, stage, slope);
         if (!system_residual(step->system, t, step->stage_y + (size_t)stage * step->ld, slope,
                              residual))
             return false;
@@ -62,4 +47,21 @@ bool residuals_are_small(struct collocation *step)
                 return false;
     }
     return true;
+}
+
+double slope_mismatch(struct collocation *step, const double *last_slope)
+{
+    struct pencil_entries mass = pencil_mass(step->system->pencil);
+    double worst = 0;
+    for (int j = 0; j < step->n; j++) {
+        bool is_differential = false;
+        for (int e = mass.column_start[j]; e < mass.column_start[j + 1]; e++)
+            is_differential |= mass.value[e] != 0;
+        double rise = 0;
+        for (int k = 0; k < step->tableau->s; k++)
+            rise += step->tableau->g[k] * step->z[k * step->ld + j];
+        if (is_differential)
+            worst = fmax(worst, fabs(rise - step->h * last_slope[j]) * step->inverse_weight[j]);
+    }
+    return worst;
 }
