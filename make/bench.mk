@@ -2,7 +2,10 @@
 
 .PHONY: bench bench-quick
 
-BENCH_SOURCES := $(addprefix tests/bench/,bench.c trial.c peer.c desolve_peers.c sundials_peers.c)
+BENCH_SOURCES := $(addprefix tests/bench/,bench.c trial.c unseen.c peer.c desolve_peers.c \
+	sundials_peers.c)
+
+$(BUILD)/tests/auto_test: $(call objects,tests/bench/unseen.c)
 
 # deSolve calls back into R's printing, which the benchmark defines and exports.
 $(BUILD)/bench: $(call objects,$(BENCH_SOURCES)) $(CORE)

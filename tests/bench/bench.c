@@ -4,10 +4,11 @@
  * fastest run that reaches the level. The fastest runs are then repeated in turn, and their medians
  * are compared. See docs/speed.md.
  *
- * Usage: bench [--quick] [--ours A,B] [--json FILE] [PROBLEM...] */
+ * Usage: bench [--quick | --unseen] [--ours A,B] [--json FILE] [PROBLEM...] */
 #include "problems/catalogue.h"
 #include "solvers/solver_info.h"
 #include "tests/bench/trial.h"
+#include "tests/bench/unseen.h"
 
 #include <getopt.h>
 #include <jansson.h>
@@ -209,12 +210,13 @@ static void print_row(const json_t *row)
     fflush(stdout);
 }
 
-static void run_contest(const struct contest *contest, const char *ours, json_t *rows)
+static void run_contest(const struct contest *contest, const struct builtin *source,
+                        const char *ours, json_t *rows)
 {
     struct arena arena = {0};
     struct problem problem;
     struct failure failure;
-    struct load_request request = {.prob = catalogue_find(contest->problem)->prob};
+    struct load_request request = {.prob = source->prob};
     if (!problem_load(&request, &arena, &problem, &failure)) {
         fprintf(stderr, "%s: %s\n", contest->problem, failure.message);
         exit(1);
@@ -223,6 +225,11 @@ static void run_contest(const struct contest *contest, const char *ours, json_t 
     race->contest = contest;
     bench_problem_prepare(&race->bench, &problem, &arena);
     race->bench.positions = contest->positions;
+    race->bench.reference = final_values(&problem, &arena);
+    if (!race->bench.reference) {
+        fprintf(stderr, "%s has no reference.\n", contest->problem);
+        exit(1);
+    }
     enter(race, ours);
     for (int s = 0; s < race->count; s++)
         climb(race, &race->standings[s]);
@@ -263,15 +270,17 @@ static bool is_chosen(const struct contest *contest, bool quick, char **names)
 int main(int argc, char **argv)
 {
     static const struct option options[] = {{"quick", no_argument, NULL, 'q'},
+                                            {"unseen", no_argument, NULL, 'u'},
                                             {"ours", required_argument, NULL, 'o'},
                                             {"json", required_argument, NULL, 'j'},
                                             {NULL, 0, NULL, 0}};
     const char *ours = "radau5", *path = NULL;
-    bool quick = false;
+    bool quick = false, unseen = false;
     for (int option; (option = getopt_long(argc, argv, "", options, NULL)) != -1;) {
         if (option == '?')
             return 2;
         quick = quick || option == 'q';
+        unseen = unseen || option == 'u';
         ours = option == 'o' ? optarg : ours;
         path = option == 'j' ? optarg : path;
     }
@@ -286,9 +295,15 @@ int main(int argc, char **argv)
     puts("| Problem | mescd | Best peer | Peer, ms | auto, ms | Peer / auto | RADAU5 / radau5 |\n"
          "|---|---|---|---|---|---|---|");
     json_t *rows = json_array();
-    for (size_t c = 0; c < sizeof contests / sizeof *contests; c++)
+    for (size_t c = 0; !unseen && c < sizeof contests / sizeof *contests; c++)
         if (is_chosen(&contests[c], quick, argv + optind))
-            run_contest(&contests[c], ours, rows);
+            run_contest(&contests[c], catalogue_find(contests[c].problem), ours, rows);
+    for (int k = 0; unseen && k < UNSEEN_COUNT; k++) {
+        const struct builtin *source = &unseen_problems[k];
+        struct contest contest = {source->name, {4, 7}, true, 0};
+        if (is_chosen(&contest, quick, argv + optind))
+            run_contest(&contest, source, ours, rows);
+    }
     puts("");
     print_summary(rows, "auto", NULL);
     print_summary(rows, "radau5", "deSolve RADAU5");

@@ -15,7 +15,7 @@ struct bench_problem {
     int n;
     struct system system; /* for products with M, and coloured differences on the known pattern */
     struct stats ignored;
-    double *y0, *yp0;
+    double *y0, *yp0, *reference;
     int *column_start, *row; /* of M, J and the diagonal together */
     int positions;           /* leading equations q' = v, which RADAU5 can eliminate */
     int *by_index;           /* the variables sorted by index; null if they are already */

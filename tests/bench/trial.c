@@ -35,6 +35,8 @@ static struct trial run_ours(struct bench_problem *bench, const char *solver, do
     snprintf(request.options.solver, sizeof request.options.solver, "%s", solver);
     request.options.rtol = rtol;
     request.options.plot_count = 0;
+    request.options.reference = bench->reference;
+    request.options.reference_count = bench->n;
     struct solve_result result;
     solve_problem(&request, arena, &result);
     return (struct trial){.finished = result.status == RUN_OK,
@@ -80,12 +82,11 @@ static bool integrate_intervals(const struct peer *peer, struct peer_run *run)
     return true;
 }
 
-static double mescd_of(const struct peer_run *run, struct arena *arena)
+static double mescd_of(const struct peer_run *run)
 {
-    const ivp_problem *def = run->bench->def;
-    double *reference = ARENA_NEW(arena, double, def->neqn), worst = 1e-16;
-    def->solut(def->neqn, def->tend, reference);
-    for (int i = 0; i < def->neqn; i++) {
+    const double *reference = run->bench->reference;
+    double worst = 1e-16;
+    for (int i = 0; i < run->bench->n; i++) {
         double error =
             fabs(run->y[i] - reference[i]) / (run->atol[i] / run->rtol[i] + fabs(reference[i]));
         worst = isnan(error) ? INFINITY : fmax(worst, error);
@@ -103,7 +104,7 @@ static struct trial run_peer(struct bench_problem *bench, const struct peer *pee
     double start = cpu_clock();
     struct trial trial = {.finished = integrate_intervals(peer, &run)};
     trial.seconds = cpu_clock() - start;
-    trial.mescd = mescd_of(&run, arena);
+    trial.mescd = mescd_of(&run);
     arena_release(&work);
     peer_context.run = NULL;
     return trial;
