@@ -93,11 +93,14 @@ static const struct integration *mend_stall(struct run_plan *plan, const struct 
     if (plan->method == &method_auto) {
         plan->is_wary = true;
         struct integration *again = execute(plan);
+        stats_add(&again->stats, &run->stats);
         snprintf(again->method_note, sizeof again->method_note,
                  "%.120s (misled where stiffness switches off, at t = %.4g), then wary radau",
                  run->method_note, stall.t);
         return again;
     }
+    if (!plan->options.plot_count && !plan->options.t_out_count && stall_has_healed(run))
+        return run;
     warn_user(plan->warnings, "stiffness_lost",
               "The result is not to be trusted. The stiffness of an equation switches off before "
               "t = %.6g, as at a diode or a contact, and the solver went on with its old Jacobian: "

@@ -12,4 +12,15 @@ struct stats {
     double cpu_seconds;
 };
 
+static inline void stats_add(struct stats *sum, const struct stats *more)
+{
+    sum->steps += more->steps;
+    sum->accepted += more->accepted;
+    sum->f_evals += more->f_evals;
+    sum->f_evals_jac += more->f_evals_jac;
+    sum->jac_evals += more->jac_evals;
+    sum->lu += more->lu;
+    sum->cpu_seconds += more->cpu_seconds;
+}
+
 #endif

@@ -21,6 +21,9 @@ bool check_mass_constant(const struct inspector *at_start, const struct state *e
 /* consistency.c: the index and the start of a DAE or an IDE. */
 bool check_consistency(struct run_plan *plan, struct inspector *inspector, struct failure *failure);
 
+/* restart.c: the plan's cross_restart. It alone is timed, as it serves within a run. */
+bool cross_restart(struct integration *run, double tend);
+
 /* diagnosis.c: why the run failed, in the user's terms. */
 struct failure diagnose(const struct integration *run);
 
@@ -36,6 +39,9 @@ struct stall {
     double t, value, right_value;
 };
 struct stall find_stall(const struct integration *run);
+
+/* stall.c: whether the final values are right all the same. */
+bool stall_has_healed(const struct integration *run);
 
 /* negative.c: warns of a component that only the solver's error has made negative. */
 void check_negative_values(const struct integration *run);

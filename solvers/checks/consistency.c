@@ -1,77 +1,21 @@
-/* The index and the start of a DAE or an IDE, both read from R = (sigma M - J)^-1 for a sigma far
- * above every rate of the problem.
- *
- * P = R sigma M then keeps the part of a vector that the differential equations govern. So of the
- * Newton correction d = R r, the part d - P d is the jump that y must make to satisfy the algebraic
- * equations, and sigma P d is the error of y'. A variable of index k makes P grow like
- * sigma^(k - 1). */
+/* The index and the start of a DAE or an IDE. A variable of index k makes the P of projection.h
+ * grow like sigma^(k - 1). */
 #include "solvers/checks/checks.h"
 
+#include "solvers/checks/projection.h"
 #include "solvers/jacobian/probe.h"
 
-#include <float.h>
 #include <stdio.h>
-#include <string.h>
 
-enum { MOST_ITERATIONS = 60, MOST_HALVINGS = 20, SLOPE_SWEEPS = 200 };
+enum { SLOPE_SWEEPS = 200 };
 
-static const double SIGMA_PER_RATE = 1e6;
 static const double ROUNDED_INPUT = 1e-6; /* the relative error of values typed to a few digits */
-
-struct start {
-    struct run_plan *plan;
-    struct inspector *inspector;
-    int n;
-    const int *index; /* as declared or as found, whichever is higher */
-    int max_index;
-    struct pencil *pencil;
-    struct real_lu *lu;
-    double sigma;
-    struct state at;
-    double *r, *jump, *slope_error, *scratch;
-};
-
-/* The sum of each row's entries, weighed by the sizes of y. */
-static double *row_sizes(const struct start *s, struct pencil_entries matrix)
-{
-    double *sizes = inspector_vector(s->inspector);
-    for (int j = 0; j < s->n; j++)
-        for (int e = matrix.column_start[j]; e < matrix.column_start[j + 1]; e++)
-            sizes[matrix.row[e]] += fabs(matrix.value[e]) * typical_size(s->plan, j, s->at.y[j]);
-    return sizes;
-}
-
-static double fastest_rate(const struct start *s)
-{
-    const double *mass = row_sizes(s, pencil_mass(s->pencil));
-    const double *jacobian = row_sizes(s, pencil_jacobian(s->pencil));
-    double rate = 1 / (plan_boundary(s->plan, 1) - plan_start(s->plan));
-    for (int i = 0; i < s->n; i++)
-        if (mass[i] > 0)
-            rate = fmax(rate, jacobian[i] / mass[i]);
-    return rate;
-}
-
-static bool factor(struct start *s, double sigma)
-{
-    s->sigma = sigma;
-    return real_lu_factor(s->lu, sigma);
-}
-
-/* out = P x */
-static void project(const struct start *s, const double *x, double *out)
-{
-    pencil_mass_times(s->pencil, x, out);
-    for (int i = 0; i < s->n; i++)
-        out[i] *= s->sigma;
-    real_lu_solve(s->lu, out);
-}
 
 /* The index. */
 
-static bool refit_solver(const struct start *s, int variable, int index, struct failure *failure)
+static bool refit_solver(const struct run_plan *plan, int variable, int index,
+                         struct failure *failure)
 {
-    const struct run_plan *plan = s->plan;
     struct problem_info info = plan->request->problem->info;
     info.max_index = info.max_tested_index = index;
     if (plan->solver && !solver_fits(plan->solver, &info, failure)) {
@@ -89,18 +33,18 @@ static bool refit_solver(const struct start *s, int variable, int index, struct 
 
 /* Raises each declared index to the one that P shows at this rate. Returns the variable with the
  * highest of those raised, or -1. */
-static int measure_index(struct start *s, double rate, int *index)
+static int measure_index(struct projection *s, double rate, int *index)
 {
     const double growth = 100;
     double *x = s->scratch, *low = s->jump, *high = s->slope_error;
     for (int j = 0; j < s->n; j++)
         x[j] = probe_jitter(j) * typical_size(s->plan, j, s->at.y[j]);
-    if (!factor(s, SIGMA_PER_RATE / growth * rate))
+    if (!projection_factor(s, SIGMA_PER_RATE / growth * rate))
         return -1;
-    project(s, x, low);
-    if (!factor(s, SIGMA_PER_RATE * rate))
+    projection_apply(s, x, low);
+    if (!projection_factor(s, SIGMA_PER_RATE * rate))
         return -1;
-    project(s, x, high);
+    projection_apply(s, x, high);
 
     int worst = -1;
     for (int i = 0; i < s->n; i++) {
@@ -116,9 +60,10 @@ static int measure_index(struct start *s, double rate, int *index)
 
 /* A rate that acts through an algebraic equation, as with a tiny capacitance, looks like a higher
  * index until sigma passes it. *rate is raised in that case. */
-static bool check_index(struct start *s, double *rate, struct failure *failure)
+static bool check_index(struct run_plan *plan, struct projection *s, double *rate,
+                        struct failure *failure)
 {
-    int *index = ARENA_NEW(s->plan->arena, int, s->n);
+    int *index = ARENA_NEW(plan->arena, int, s->n);
     int worst = measure_index(s, *rate, index);
     if (worst < 0)
         return true;
@@ -134,164 +79,26 @@ static bool check_index(struct start *s, double *rate, struct failure *failure)
     s->max_index = declared ? s->max_index : index[worst];
     if (declared)
         return true;
-    s->plan->true_index = index;
-    if (s->plan->def.index_as_declared)
+    plan->true_index = index;
+    if (plan->def.index_as_declared)
         return true;
     if (index[worst] > 3)
         return fail(failure, FAIL_INVALID_PROBLEM,
                     "%s has index %d, and no solver takes more than 3. Reduce the index by "
                     "differentiating the constraints.",
-                    component_phrase(s->plan, worst).text, index[worst]);
-    s->plan->def.index = index;
-    return refit_solver(s, worst, index[worst], failure);
+                    component_phrase(plan, worst).text, index[worst]);
+    plan->def.index = index;
+    return refit_solver(plan, worst, index[worst], failure);
 }
 
 /* The start. */
 
-static bool has_higher_index(const struct start *s)
-{
-    return s->max_index > 1;
-}
-
-static bool evaluate(struct start *s)
-{
-    return system_residual(&s->inspector->system, s->at.t, s->at.y, s->at.yp, s->r);
-}
-
-/* With a higher index only the jumps of index 1 variables mean anything. */
-static void split_correction(struct start *s)
-{
-    memcpy(s->jump, s->r, s->n * sizeof(double));
-    real_lu_solve(s->lu, s->jump);
-    project(s, s->jump, s->slope_error);
-    for (int i = 0; i < s->n; i++) {
-        s->jump[i] = s->index[i] == 1 ? s->jump[i] - s->slope_error[i] : 0;
-        s->slope_error[i] *= has_higher_index(s) ? 0 : s->sigma;
-    }
-}
-
-struct excess {
-    double size; /* NAN counts as infinite */
-    int component;
-};
-
-/* The largest change of y, in units of its tolerance or of `least` times its size. */
-static struct excess largest_change(const struct start *s, const double *change, double least)
-{
-    struct excess excess = {0, 0};
-    for (int i = 0; i < s->n; i++) {
-        double y = s->plan->y0[i];
-        double unit = fmax(plan_tolerance(s->plan, i, y), least * typical_size(s->plan, i, y));
-        double size = isnan(change[i]) ? INFINITY : fabs(change[i]) / unit;
-        if (size > excess.size)
-            excess = (struct excess){size, i};
-    }
-    return excess;
-}
-
-/* The error of y', beside the largest y'. */
-static double slope_doubt(const struct start *s)
-{
-    double error = 0, size = 0;
-    for (int i = 0; i < s->n; i++) {
-        double weight = 1 / typical_size(s->plan, i, s->at.y[i]);
-        double noise = 1e3 * DBL_EPSILON * s->sigma / SIGMA_PER_RATE;
-        error = fmax(error, weight * fabs(s->slope_error[i]) - noise);
-        size = fmax(size, weight * typical_slope(s->plan, i, &s->at));
-    }
-    return error / size;
-}
-
-/* The equation that is furthest from satisfied, algebraic ones first. From 1. */
-static int worst_equation(const struct start *s)
-{
-    const double *mass = row_sizes(s, pencil_mass(s->pencil));
-    const double *jacobian = row_sizes(s, pencil_jacobian(s->pencil));
-    int worst = 0;
-    double largest = 0;
-    for (int i = 0; i < s->n; i++) {
-        double size = fabs(s->r[i]) / (jacobian[i] + s->sigma * mass[i] + DBL_MIN);
-        if (size > largest)
-            largest = size, worst = i;
-    }
-    return worst + 1;
-}
-
-static void move(struct start *s, double part)
-{
-    for (int i = 0; i < s->n; i++) {
-        s->at.y[i] += part * s->jump[i];
-        s->at.yp[i] += part * s->slope_error[i];
-    }
-}
-
-static double correction_size(const struct start *s)
-{
-    double size = 0;
-    for (int i = 0; i < s->n; i++) {
-        double change = fabs(s->jump[i]) + fabs(s->slope_error[i]) / s->sigma;
-        size = fmax(size,
-                    isnan(change) ? INFINITY : change / typical_size(s->plan, i, s->plan->y0[i]));
-    }
-    return size;
-}
-
-/* Takes as much of the correction as brings the next one down, by Deuflhard's natural test. */
-static bool damped_move(struct start *s, struct start *trial)
-{
-    double size = correction_size(s);
-    trial->sigma = s->sigma;
-    for (int halvings = 0; halvings < MOST_HALVINGS; halvings++) {
-        double part = ldexp(1, -halvings);
-        for (int i = 0; i < s->n; i++) {
-            trial->at.y[i] = s->at.y[i] + part * s->jump[i];
-            trial->at.yp[i] = s->at.yp[i] + part * s->slope_error[i];
-        }
-        if (!evaluate(trial))
-            continue;
-        split_correction(trial);
-        if (correction_size(trial) < size || size < 1e-13) {
-            move(s, part);
-            return true;
-        }
-    }
-    return false;
-}
-
-static void take_vectors(struct start *s)
-{
-    s->r = inspector_vector(s->inspector);
-    s->jump = inspector_vector(s->inspector);
-    s->slope_error = inspector_vector(s->inspector);
-    s->scratch = inspector_vector(s->inspector);
-    s->at = state_of_start(s->plan, s->inspector->arena);
-}
-
-/* Newton's method, which keeps what the differential equations govern. */
-static bool repair(struct start *s)
-{
-    struct start trial = *s;
-    take_vectors(&trial);
-    for (int m = 0; m < MOST_ITERATIONS; m++) {
-        double jump = largest_change(s, s->jump, 1e-11).size, doubt = slope_doubt(s);
-        if (!damped_move(s, &trial))
-            return jump < 1 && doubt < 1e-3;
-        if (jump < 1e-3 && doubt < 1e-7)
-            return true;
-        if (!evaluate(s) || !inspector_jacobian(s->inspector, &s->at) ||
-            !factor(s, fmax(s->sigma, SIGMA_PER_RATE * fastest_rate(s))))
-            return false;
-        split_correction(s);
-    }
-    return largest_change(s, s->jump, 1e-11).size < 1;
-}
-
 /* For a higher index: the y' that satisfies the differential equations, by Gauss-Seidel on the
  * least squares problem. One sweep is exact for a diagonal M. */
-static void fit_slopes(struct start *s)
+static void fit_slopes(struct projection *s)
 {
     struct pencil_entries mass = pencil_mass(s->pencil);
-    bool moving = evaluate(s);
+    bool moving = projection_evaluate(s);
     for (int sweep = 0; sweep < SLOPE_SWEEPS && moving; sweep++) {
         moving = false;
         for (int j = 0; j < s->n; j++) {
@@ -311,14 +118,14 @@ static void fit_slopes(struct start *s)
 }
 
 /* A velocity that breaks the derivative of a constraint jumps in a step however short. */
-static void check_hidden_constraints(struct start *s, double rate)
+static void check_hidden_constraints(struct projection *s, double rate)
 {
     double *changes[] = {s->jump, s->slope_error};
     for (int k = 0; k < 2; k++) {
         double t = s->at.t + s->plan->direction / ((k ? 1e5 : 1e4) * rate), h = t - s->at.t;
         for (int i = 0; i < s->n; i++)
             s->scratch[i] = s->at.y[i] + h * s->at.yp[i];
-        if (h == 0 || !factor(s, 1 / h) ||
+        if (h == 0 || !projection_factor(s, 1 / h) ||
             !system_residual(&s->inspector->system, t, s->scratch, s->at.yp, changes[k]))
             return;
         real_lu_solve(s->lu, changes[k]);
@@ -331,7 +138,7 @@ static void check_hidden_constraints(struct start *s, double rate)
         if (!differential || !(fabs(changes[0][j] - changes[1][j]) < 0.05 * fabs(changes[1][j])))
             changes[1][j] = 0;
     }
-    struct excess jump = largest_change(s, changes[1], 1e-4);
+    struct excess jump = projection_excess(s, changes[1], 1e-4);
     if (jump.size <= 1)
         return;
     warn_user(s->plan->warnings, "inconsistent_start",
@@ -354,12 +161,12 @@ static bool fail_inconsistent(int equation, double residual, const char *advice,
     return false;
 }
 
-static void warn_of_repair(struct start *s, int equation, bool slope_was_wrong)
+static void warn_of_repair(struct projection *s, int equation, bool slope_was_wrong)
 {
     const struct run_plan *plan = s->plan;
     for (int i = 0; i < s->n; i++)
         s->scratch[i] = s->at.y[i] - plan->y0[i];
-    struct excess jump = largest_change(s, s->scratch, ROUNDED_INPUT);
+    struct excess jump = projection_excess(s, s->scratch, ROUNDED_INPUT);
     if (jump.size > 1)
         warn_user(plan->warnings, "inconsistent_start",
                   "The initial values are inconsistent with equation %d and were repaired: %s is "
@@ -375,24 +182,25 @@ static void warn_of_repair(struct start *s, int equation, bool slope_was_wrong)
                   equation);
 }
 
-static bool check_values(struct start *s, double rate, struct failure *failure)
+static bool check_values(struct projection *s, double rate, struct failure *failure)
 {
     const struct run_plan *plan = s->plan;
-    if (!evaluate(s) || !factor(s, SIGMA_PER_RATE * rate))
+    if (!projection_evaluate(s) || !projection_factor(s, SIGMA_PER_RATE * rate))
         return true;
-    split_correction(s);
+    projection_split(s);
     bool guessed = plan->def.inconsistent || !plan->yp0_given;
-    bool y_wrong = largest_change(s, s->jump, has_higher_index(s) ? ROUNDED_INPUT : 1e-11).size > 1;
-    bool slope_wrong = slope_doubt(s) > 1e-3;
+    bool y_wrong =
+        projection_excess(s, s->jump, has_higher_index(s) ? ROUNDED_INPUT : 1e-11).size > 1;
+    bool slope_wrong = projection_slope_doubt(s) > 1e-3;
     if (y_wrong || slope_wrong || (guessed && !has_higher_index(s))) {
-        int equation = worst_equation(s);
+        int equation = projection_worst_equation(s);
         double residual = s->r[equation - 1];
         if (has_higher_index(s) && !plan->def.inconsistent)
             return fail_inconsistent(equation, residual,
                                      "Correct them in init, or have them repaired by declaring "
                                      "them a guess (inconsistent = 1, or CONSIS = .FALSE.).",
                                      failure);
-        if (!repair(s))
+        if (!projection_repair(s))
             return fail_inconsistent(equation, residual,
                                      "Newton's method finds no consistent values near them. Give "
                                      "better ones for y and y' in init.",
@@ -411,20 +219,32 @@ static bool check_values(struct start *s, double rate, struct failure *failure)
     return true;
 }
 
+/* Whether P drops anything. */
+static bool has_algebraic_part(struct projection *s)
+{
+    double *x = s->scratch, *kept = s->jump;
+    for (int j = 0; j < s->n; j++)
+        x[j] = probe_jitter(j) * typical_size(s->plan, j, s->at.y[j]);
+    projection_apply(s, x, kept);
+    for (int j = 0; j < s->n; j++)
+        if (fabs(x[j] - kept[j]) > 1e-3 * fabs(x[j]))
+            return true;
+    return false;
+}
+
 /* A start at which the matrices are singular or refused cannot be judged; the solver then says so.
  */
 bool check_consistency(struct run_plan *plan, struct inspector *inspector, struct failure *failure)
 {
-    struct start s = {.plan = plan,
-                      .inspector = inspector,
-                      .n = plan->n,
-                      .index = plan->def.index,
-                      .max_index = inspector->system.max_index};
-    take_vectors(&s);
-    if (!inspector_jacobian(inspector, &s.at))
+    struct state start = state_of_start(plan, inspector->arena);
+    struct projection s;
+    if (!projection_begin(&s, inspector, &start))
         return true;
-    s.pencil = system_pencil(&inspector->system);
-    s.lu = real_lu_new(s.pencil);
-    double rate = fastest_rate(&s);
-    return check_index(&s, &rate, failure) && check_values(&s, rate, failure);
+    double rate = projection_rate(&s);
+    if (!check_index(plan, &s, &rate, failure) || !check_values(&s, rate, failure))
+        return false;
+    if (plan->def.ndisc && !has_higher_index(&s) && projection_factor(&s, SIGMA_PER_RATE * rate) &&
+        has_algebraic_part(&s))
+        plan->cross_restart = cross_restart;
+    return true;
 }

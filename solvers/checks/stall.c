@@ -12,11 +12,11 @@
 #include <float.h>
 #include <string.h>
 
-enum { MOST_SUSPECTS = 6, POINTS_PER_PROBE = 6, STEPS_PER_RETRIAL = 2000 };
+enum { MOST_SUSPECTS = 40, POINTS_PER_PROBE = 6, STEPS_PER_RETRIAL = 2000 };
 
-static const double COLLAPSE = 4;  /* the factor by which an equation's stiffness must fall */
-static const double REACH = 1e-3;  /* of a probe, relative to y */
-static const double WRONG = 10;    /* tolerances, by which a step must be off */
+static const double COLLAPSE = 4; /* the factor by which an equation's stiffness must fall */
+static const double REACH = 1e-3; /* of a probe, relative to y */
+static const double WRONG = 10;   /* tolerances, by which a step must be off */
 
 struct suspect {
     int point;
@@ -33,6 +33,7 @@ struct audit {
     double *previous, *believed; /* stiffest at the last probe, and since J was last taken */
     long jacobians;
     struct suspect suspects[MOST_SUSPECTS]; /* the worst first */
+    long steps_left;                        /* for all retrials */
 };
 
 static bool residual_at(struct audit *audit, double t, const double *y, const double *yp, double *r)
@@ -75,7 +76,8 @@ static bool probe(struct audit *audit, int k)
     return true;
 }
 
-/* One shift serves the whole run, so that answers can be compared. It is sized by a median of |y|. */
+/* One shift serves the whole run, so that answers can be compared. It is sized by a median of |y|.
+ */
 static void choose_shift(struct audit *audit)
 {
     const struct run_plan *plan = audit->plan;
@@ -138,12 +140,13 @@ static void update_belief(struct audit *audit, int k)
     audit->jacobians = jacobians;
 }
 
-/* Stalled steps grow, as their error seems to be nil. Others are probed only now and then. */
+/* Stalled steps grow, as their error seems to be nil, or end in a sudden fall of h. Others are
+ * probed only now and then. */
 static int next_probe(const struct audit *audit, int last)
 {
     int k = last + 1;
     while (last > 0 && k < last + POINTS_PER_PROBE && k < audit->track->count - 1 &&
-           chord_time(audit, k) < 2 * chord_time(audit, last))
+           chord_time(audit, k) < 2 * lesser(chord_time(audit, last), chord_time(audit, k + 1)))
         k++;
     return k;
 }
@@ -164,15 +167,21 @@ static void list_suspects(struct audit *audit)
     }
 }
 
+static struct run_plan *wary_variant(const struct run_plan *plan, struct arena *arena)
+{
+    struct run_plan *wary = ARENA_NEW(arena, struct run_plan, 1);
+    *wary = plan_variant(plan, "auto", arena);
+    wary->is_wary = true;
+    return wary;
+}
+
 /* Solves from point k - 1 to point k. No point is left out that ends an interval, unless the track
  * was thinned, so restarts are kept for that case. */
 static const struct integration *retrace(const struct audit *audit, int k, struct arena *arena)
 {
     const struct run_plan *plan = audit->plan;
     struct track_point *from = track_at(audit->track, k - 1), *to = track_at(audit->track, k);
-    struct run_plan *wary = ARENA_NEW(arena, struct run_plan, 1);
-    *wary = plan_variant(plan, "auto", arena);
-    wary->is_wary = true;
+    struct run_plan *wary = wary_variant(plan, arena);
     wary->options.max_steps = STEPS_PER_RETRIAL * (long)audit->track->stride;
     wary->def.t0 = plan_user_time(plan, inside(from->t, to->t));
     wary->def.tend = plan_user_time(plan, to->t);
@@ -200,12 +209,13 @@ static double allowance(const struct audit *audit, const struct integration *aga
            (steps * plan_tolerance(plan, i, again->y[i]) + lag * fabs(again->yp[i]));
 }
 
-static struct stall confirm(const struct audit *audit, int k)
+static struct stall confirm(struct audit *audit, int k)
 {
     const struct run_plan *plan = audit->plan;
     struct arena *arena = child_arena(audit->inspector->arena);
     const struct integration *again = retrace(audit, k, arena);
     const struct track_point *to = track_at(audit->track, k);
+    audit->steps_left -= again->stats.steps;
     struct stall stall = {0};
     double worst = 1;
     for (int i = 0; i < plan->n && !again->failure.code; i++) {
@@ -217,6 +227,18 @@ static struct stall confirm(const struct audit *audit, int k)
     }
     arena_release(arena);
     return stall;
+}
+
+bool stall_has_healed(const struct integration *run)
+{
+    const struct run_plan *plan = run->plan;
+    struct arena *arena = child_arena(plan->arena);
+    const struct integration *again = execute(wary_variant(plan, arena));
+    bool healed = !again->failure.code && !run->event_index && !again->event_index;
+    for (int i = 0; i < plan->n && healed; i++)
+        healed = fabs(run->y[i] - again->y[i]) <= WRONG * plan_tolerance(plan, i, again->y[i]);
+    arena_release(arena);
+    return healed;
 }
 
 struct stall find_stall(const struct integration *run)
@@ -238,8 +260,12 @@ struct stall find_stall(const struct integration *run)
         choose_shift(&audit);
         list_suspects(&audit);
     }
-    for (int k = 0; k < MOST_SUSPECTS && audit.suspects[k].point && !stall.component; k++)
+    audit.steps_left = STEPS_PER_RETRIAL + run->stats.steps / 4;
+    for (int k = 0; k < MOST_SUSPECTS && audit.suspects[k].point; k++) {
         stall = confirm(&audit, audit.suspects[k].point);
+        if (stall.component || audit.steps_left < 0)
+            break;
+    }
     arena_release(arena);
     return stall;
 }

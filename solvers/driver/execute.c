@@ -32,7 +32,7 @@ void execute_rewind(struct integration *run)
         observer_rewind(run->observer, run);
 }
 
-static double open_margin(double t, double length)
+double open_margin(double t, double length)
 {
     double margin = OPEN_ULPS * DBL_EPSILON * (t != 0 ? fabs(t) : DBL_EPSILON * length);
     return margin < length / 2 ? margin : length / 2;
@@ -44,8 +44,9 @@ static bool enter_interval(struct integration *run, double tend)
     struct system *system = &run->system;
     run->tend = tend;
     system->t_min = run->t;
-    system->t_max = method->looks_ahead ? INFINITY : run->tend;
-    if (method->open_interval) {
+    bool may_jump = run->plan->cross_restart; /* then what lies beyond a restart is of no use */
+    system->t_max = method->looks_ahead && !may_jump ? INFINITY : run->tend;
+    if (method->open_interval || may_jump) {
         system->t_min +=
             run->t > plan_start(run->plan) ? open_margin(run->t, run->tend - run->t) : 0;
         system->t_max -= open_margin(run->tend, run->tend - run->t);
@@ -81,6 +82,14 @@ static bool leave_interval(struct integration *run)
                 plan_user_time(run->plan, run->t), plan_user_time(run->plan, run->tend));
 }
 
+static void note_jump(struct integration *run)
+{
+    if (run->track)
+        track_add(run->track, run);
+    if (run->observer)
+        observer_jump(run->observer, run);
+}
+
 static void integrate(struct integration *run)
 {
     const struct run_plan *plan = run->plan;
@@ -103,8 +112,10 @@ static void integrate(struct integration *run)
             run->h0 = 0;
             tend = observer_approach_end(run->observer);
         } else if (leave_interval(run) && run->t < plan_end(plan)) {
-            k += run->t == plan_boundary(plan, k);
-            tend = plan_boundary(plan, k);
+            bool restarts = run->t == plan_boundary(plan, k);
+            tend = plan_boundary(plan, k += restarts);
+            if (restarts && plan->cross_restart && plan->cross_restart(run, tend))
+                note_jump(run);
         } else {
             return;
         }

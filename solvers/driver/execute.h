@@ -11,4 +11,7 @@ struct integration *execute(const struct run_plan *plan);
 /* Puts the run at the start of the plan, with no output and no failure. */
 void execute_rewind(struct integration *run);
 
+/* A few ulps of t, that take it safely inside an interval of this length. */
+double open_margin(double t, double length);
+
 #endif

@@ -91,6 +91,11 @@ void observer_rewind(struct observer *observer, struct integration *run)
         events_rewind(observer->events, &run->failure);
 }
 
+void observer_jump(struct observer *observer, const struct integration *run)
+{
+    memcpy(observer->y_old, run->y, run->n * sizeof(double));
+}
+
 bool observer_step(struct observer *observer, struct integration *run, double t_new,
                    const double *y_new, struct dense_output dense)
 {

@@ -10,6 +10,9 @@ struct observer *observer_new(const struct run_plan *plan);
 /* Forgets what was seen. Sets run->failure if the event functions fail at the start. */
 void observer_rewind(struct observer *observer, struct integration *run);
 
+/* Takes note that y has jumped between two steps. */
+void observer_jump(struct observer *observer, const struct integration *run);
+
 /* Moves the run to the end of the step, or to an event within it. False if the run is over. */
 bool observer_step(struct observer *observer, struct integration *run, double t_new,
                    const double *y_new, struct dense_output dense);

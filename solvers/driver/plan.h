@@ -23,6 +23,10 @@ struct run_plan {
     bool keeps_track;     /* see track.h */
     bool is_wary;         /* see integration.h */
 
+    /* Makes y and y' consistent for the interval up to tend, and says if y had to move. Null for a
+     * problem with no algebraic variables, or with a higher index. */
+    bool (*cross_restart)(struct integration *run, double tend);
+
     double *y0, *yp0; /* yp0 in the system's time */
     bool yp0_given;
 

@@ -153,17 +153,6 @@ static void is_right_between_steps(void **state)
     solve_with_output(*state);
 }
 
-/* A restart does not search for consistent values, so not every solver gets past such a jump. */
-static void is_right_or_stops_at_a_restart(void **state)
-{
-    struct subject *subject = *state;
-    const struct solve_result *result = solve_small(&subject->problem, subject->options);
-    if (result->status == RUN_OK)
-        solve_with_output(subject);
-    else
-        assert_near(fabs(fabs(result->t) - 2), 1, 1e-6);
-}
-
 static void output_leaves_the_steps_alone(void **state)
 {
     const struct solve_result *plain = solve_rightly(*state), *dense = solve_with_output(*state);
@@ -302,7 +291,7 @@ static const struct battery_case {
     FORWARD(band_agrees_with_full_storage, chain_with_mass),
     BOTH_WAYS(is_right_between_steps, square_wave),
     BOTH_WAYS(is_right_between_steps, kinked_constraint),
-    BOTH_WAYS(is_right_or_stops_at_a_restart, jumping_constraint),
+    BOTH_WAYS(is_right_between_steps, jumping_constraint),
     BOTH_WAYS(output_leaves_the_steps_alone, orbit),
     FORWARD(output_leaves_the_steps_alone, singular_mass),
     FORWARD(is_right_between_steps, wheel_of_index_3),

@@ -13,8 +13,8 @@
 #include <string.h>
 
 enum {
-    STIFF_STEPS = 10,    /* explicit steps at the edge of stability, before the change */
-    CALM_STEPS = 6,      /* in a row, that clear the count */
+    STIFF_STEPS = 10, /* explicit steps at the edge of stability, before the change */
+    CALM_STEPS = 6,   /* in a row, that clear the count */
     FIRST_WINDOW = 1000,
     TRIAL_STEPS = 200,
     STEPS_PER_TEST = 16, /* implicit ones between tests for the end of stiffness */
@@ -35,7 +35,7 @@ static const struct {
                            [ENGINE_BDF] = {"bdf", &bdf_stepper, NULL},
                            [ENGINE_MEBDF] = {"mebdfi", NULL, &method_mebdfi},
                            [ENGINE_PSIDE] = {"pside", NULL, &method_pside},
-[ENGINE_WARY] = {"wary radau", &radau_stepper, NULL}};
+                           [ENGINE_WARY] = {"wary radau", &radau_stepper, NULL}};
 
 static const enum engine fallbacks[] = {ENGINE_RADAU, ENGINE_BDF, ENGINE_PSIDE};
 

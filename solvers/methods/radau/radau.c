@@ -190,7 +190,7 @@ static struct attempt solve_stages(struct radau *radau)
                                 0.8 * pow(lesser(foreseen, 20), -1.0 / (3 + most - m)));
         }
         if (history->eta * increment <= radau->kappa &&
- (!radau->rules.wary || residuals_are_small(&radau->step)))
+            (!radau->rules.wary || residuals_are_small(&radau->step)))
             return (struct attempt){.accepted = true,
                                     .ratio = 0.9 * (2 * most + 1) / (2 * most + m)};
         previous = greater(increment, EPSILON);
