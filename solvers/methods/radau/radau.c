@@ -329,9 +329,6 @@ static bool advance(void *work, struct integration *run, double *h)
 {
     struct radau *radau = work;
     struct history *history = &radau->history;
-    /* At index 3 the iteration matrix has the condition 1 / h^2, and a tiny h makes it singular. */
-    if (!history->started && run->system.max_index == 3)
-        *h = greater(*h, 3e-9 * (run->tend - run->t));
     for (int singular = 0;;) {
         radau->step.t_new = step_target(run, h);
         radau->step.h = *h;
@@ -345,7 +342,10 @@ static bool advance(void *work, struct integration *run, double *h)
             *h = plan_next_step(radau, run, attempt.ratio);
             return commit(radau, run);
         }
-        *h *= attempt.ratio;
+        /* At index 3 the matrix has the condition 1 / h^2, so a tiny first h makes it singular. */
+        bool too_short =
+            attempt.cause == REJECTED_SINGULAR && !history->started && run->system.max_index == 3;
+        *h *= too_short ? 30 : attempt.ratio;
         history->retrying = true;
         history->factored_h = 0;
         history->needs_jacobian = !history->jacobian_is_fresh;
