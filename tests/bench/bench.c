@@ -31,14 +31,14 @@ static const struct contest {
     bool quick;
     int positions; /* see struct bench_problem */
 } contests[] = {
-    {"hires", {4, 7}, true, 0},    {"pollu", {4, 7}, true, 0},   {"ringmod", {4, 6}, false, 0},
+    {"hires", {4, 7}, true, 0},    {"pollu", {4, 7}, true, 0},   {"ringmod", {4, 7}, false, 0},
     {"medakzo", {4, 7}, true, 0},  {"emep", {4, 7}, false, 0},   {"plei", {4, 7}, true, 14},
     {"beam", {3, 4}, false, 40},   {"vdpol", {4, 7}, true, 0},   {"vdpolm", {4, 7}, true, 0},
     {"orego", {4, 7}, true, 0},    {"rober", {4, 7}, true, 0},   {"e5", {4, 7}, true, 0},
-    {"chemakzo", {4, 7}, true, 0}, {"andrews", {2, 3}, true, 7}, {"transamp", {4, 7}, true, 0},
+    {"chemakzo", {4, 7}, true, 0}, {"andrews", {3, 4}, true, 7}, {"transamp", {4, 7}, true, 0},
     {"pump", {4, 7}, true, 0},     {"tba", {3, 4}, false, 0},    {"caraxis", {4, 7}, true, 4},
     {"fekete", {4, 7}, false, 0},  {"crank", {2, 4}, false, 7},  {"water", {4, 7}, true, 0},
-    {"nand", {4, 7}, true, 0},     {"wheel", {4, 6}, false, 0},  {"flowmol", {4, 7}, true, 0},
+    {"nand", {4, 7}, true, 0},     {"wheel", {4, 7}, false, 0},  {"flowmol", {4, 7}, true, 0},
 };
 
 /* An entrant's fastest run for one level. */
