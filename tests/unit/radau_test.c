@@ -75,10 +75,18 @@ static void repeats_the_published_hires_run(void **state)
     assert_int_equal(result.stats.lu, 51);
 }
 
+/* The ladder's h0 is rtol, which at index 3 is far too short a step. */
+static void starts_at_index_3_with_a_tiny_h0(void **state)
+{
+    assert_between(assert_solves("andrews", options_for("radau5", 1e-13)).scd, 7, 16);
+    assert_between(assert_solves("andrews", options_for("radau", 1e-13)).scd, 7, 16);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(nodes_are_radau_points),
                                        cmocka_unit_test(powers_are_differentiated_exactly),
-                                       cmocka_unit_test(repeats_the_published_hires_run)};
+                                       cmocka_unit_test(repeats_the_published_hires_run),
+                                       cmocka_unit_test(starts_at_index_3_with_a_tiny_h0)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

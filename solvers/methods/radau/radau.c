@@ -342,10 +342,10 @@ static bool advance(void *work, struct integration *run, double *h)
             *h = plan_next_step(radau, run, attempt.ratio);
             return commit(radau, run);
         }
-        /* At index 3 the matrix has the condition 1 / h^2, so a tiny first h makes it singular. */
-        bool too_short =
-            attempt.cause == REJECTED_SINGULAR && !history->started && run->system.max_index == 3;
-        *h *= too_short ? 30 : attempt.ratio;
+        *h *= attempt.ratio;
+        /* At index 3 the matrix has the condition 1 / h^2, so a first step can be too short. */
+        if (!history->started && !history->retrying && run->system.max_index == 3)
+            *h = greater(*h, 1e-5 * (run->tend - run->t));
         history->retrying = true;
         history->factored_h = 0;
         history->needs_jacobian = !history->jacobian_is_fresh;
