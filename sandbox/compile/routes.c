@@ -1,5 +1,6 @@
 #include "sandbox/compile/routes.h"
 
+#include "sandbox/compile/symbols.h"
 #include "sandbox/jail/toolchain.h"
 
 #include <errno.h>
@@ -77,6 +78,7 @@ static TCCState *prepare_tcc(const struct build *build)
     TCCState *tcc = tcc_new();
     tcc_set_error_func(tcc, (void *)build, log_message);
     tcc_set_options(tcc, "-std=c11 -nostdinc -nostdlib -Wl,-Bsymbolic");
+    tcc_set_options(tcc, "-Wl,-section-alignment=10000"); /* rather than 2 MB: fewer page tables */
     tcc_set_options(tcc, build->language == LANGUAGE_C ? "-Wall" : "-w");
     tcc_add_sysinclude_path(tcc, ".");
     tcc_add_sysinclude_path(tcc, TCC_FOLDER "/include");
@@ -92,6 +94,17 @@ static bool finish_with_tcc(TCCState *tcc, const char *file_name)
            tcc_output_file(tcc, IMAGE_FILE) == 0;
 }
 
+/* Page faults are most of a short compilation, and these can be taken while f2c works. */
+static void rehearse(const struct build *build)
+{
+    TCCState *tcc = prepare_tcc(build);
+    tcc_compile_string(tcc, "#include <f2c.h>\n"
+                            "double exp(); int f(double *x) { return x[0] < exp(x[1] * 2.5); }");
+    tcc_output_file(tcc, "rehearsal");
+    tcc_delete(tcc);
+    symbols_rehearse();
+}
+
 bool build_with_tcc(const struct build *build)
 {
     if (build->language == LANGUAGE_C)
@@ -103,9 +116,8 @@ bool build_with_tcc(const struct build *build)
     pid_t translator = start_tool(build, f2c);
     if (!jail_seal_compiler(build->jail, build->failure))
         return false;
-    /* While f2c works, an empty file brings tcc's tables into memory. */
+    rehearse(build);
     TCCState *tcc = prepare_tcc(build);
-    tcc_compile_string(tcc, "");
     char c_name[32];
     snprintf(c_name, sizeof c_name, "%.*s.c", (int)strcspn(build->file_name, "."),
              build->file_name);

@@ -47,6 +47,12 @@ static const char *library_of(const char *name)
     return address && dladdr(address, &place) ? basename(place.dli_fname) : "";
 }
 
+void symbols_rehearse(void)
+{
+    library_of("exp");
+    library_of("s_copy");
+}
+
 static bool is_in(const char *library, const char *stem)
 {
     return strncmp(library, stem, strlen(stem)) == 0;

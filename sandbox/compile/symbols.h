@@ -8,4 +8,7 @@
 /* Adds an error to the reply for each fault in its image. */
 void symbols_check(const struct compile_task *task, struct compile_reply *reply);
 
+/* Brings the tables that the check reads into memory. */
+void symbols_rehearse(void);
+
 #endif

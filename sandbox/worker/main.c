@@ -1,5 +1,6 @@
 /* ivplab-worker: forks one jailed child for each order of the server. See jail/jail.h. */
 #include "sandbox/compile/compile.h"
+#include "sandbox/worker/allocation.h"
 #include "sandbox/worker/run.h"
 #include "sandbox/worker/supervise.h"
 #include "sandbox/worker/trial.h"
@@ -26,6 +27,7 @@ static struct outcome carry_out(const struct jail *jail, const struct order *ord
         return (struct outcome){.start_errno = errno};
     if (child > 0)
         return supervise(child, order, scratch);
+    allocation_tune();
     if (scratch)
         compile_child(jail,
                       &(struct compile_cell){scratch->path, order->memory_mb, order->cpu_seconds});

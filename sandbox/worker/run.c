@@ -2,7 +2,6 @@
 
 #include "problems/catalogue.h"
 #include "problems/fortran.h"
-#include "sandbox/worker/allocation.h"
 #include "sandbox/worker/endings.h"
 #include "sandbox/worker/library.h"
 #include "solvers/fortran_solver.h"
@@ -130,7 +129,6 @@ static void run_task(const struct jail *jail, const struct run_task *task, struc
 
 _Noreturn void run_child(const struct jail *jail)
 {
-    allocation_tune();
     struct arena arena = {0};
     struct run_task task;
     size_t size = 0;
