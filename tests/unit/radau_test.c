@@ -51,7 +51,7 @@ static void powers_are_differentiated_exactly(void **state)
 {
     for (const struct radau_tableau *t = radau_tableaus; t < radau_tableaus + RADAU_ORDERS; t++)
         for (int power = 1; power <= t->s; power++) {
-            double z[RADAU_MOST_STAGES], slopes[RADAU_MOST_STAGES], at_zero = 0;
+            double z[RADAU_MOST_STAGES] = {0}, slopes[RADAU_MOST_STAGES], at_zero = 0;
             for (int i = 0; i < t->s; i++)
                 z[i] = pow(t->c[i], power);
             differentiate(t, z, slopes);
