@@ -86,10 +86,9 @@ static bool can_find_stalls(const struct run_plan *plan)
 /* auto solves again. A named solver's result stays its own, with a warning. */
 static const struct integration *mend_stall(struct run_plan *plan, const struct integration *run)
 {
-    struct stall stall = find_stall(run);
+    struct stall stall = plan->is_wary ? (struct stall){0} : find_stall(run);
     if (!stall.component)
         return run;
-    plan->keeps_track = false;
     if (plan->method == &method_auto) {
         plan->is_wary = true;
         struct integration *again = execute(plan);
@@ -99,7 +98,8 @@ static const struct integration *mend_stall(struct run_plan *plan, const struct 
                  run->method_note, stall.t);
         return again;
     }
-    if (!plan->options.plot_count && !plan->options.t_out_count && stall_has_healed(run))
+    bool shows = plan->options.t_out_count || (plan->options.plot_count && stall.is_visible);
+    if (!shows && stall_has_healed(run))
         return run;
     warn_user(plan->warnings, "stiffness_lost",
               "The result is not to be trusted. The stiffness of an equation switches off before "
@@ -117,10 +117,11 @@ static const struct integration *integrate_checked(struct run_plan *plan)
     const struct integration *run = execute(plan);
     if (mend_matrices_at_end(plan, run) && run->failure.code != FAIL_TIME_LIMIT)
         run = execute(plan);
+    int warnings_before = plan->warnings->count;
     if (!run->failure.code)
         run = mend_stall(plan, run);
     struct missed_pulse pulse = {0};
-    if (!run->failure.code)
+    if (!run->failure.code && plan->warnings->count == warnings_before) /* a stall looks like one */
         pulse = find_missed_pulse(run);
     if (pulse.hmax > 0) {
         warn_user(plan->warnings, "pulse_missed",

@@ -37,6 +37,7 @@ struct missed_pulse find_missed_pulse(const struct integration *run);
 struct stall {
     int component; /* from 1; 0 if there is no such step */
     double t, value, right_value;
+    bool is_visible; /* in a plot of that component */
 };
 struct stall find_stall(const struct integration *run);
 

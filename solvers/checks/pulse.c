@@ -6,6 +6,7 @@
 #include "solvers/driver/clock.h"
 #include "solvers/driver/execute.h"
 #include "solvers/driver/observer.h"
+#include "solvers/driver/track.h"
 #include "solvers/driver/trail.h"
 
 #include <string.h>
@@ -41,6 +42,7 @@ struct scan {
     double *f[3];               /* the latest three samples */
     double *total, *net, *peak; /* of the second differences: sizes, signed values, the largest */
     int *peak_at;
+    int point; /* of the run's track, at which y is held */
 
     int count;
     struct suspect suspects[MOST_SUSPECTS];
@@ -90,6 +92,20 @@ static void add_differences(struct scan *scan, int sample)
     }
 }
 
+/* Whether a diode opens depends on y, so y is held where the step began, if that is known. */
+static void hold_y(struct scan *scan, int first)
+{
+    const struct track *track = scan->run->track;
+    if (!track || !track->count)
+        return;
+    double t = plan_start(scan->plan) + first * scan->width;
+    while (scan->point + 1 < track->count && track_at(track, scan->point + 1)->t <= t)
+        scan->point++;
+    const struct track_point *start = track_at(track, scan->point);
+    for (int i = 0; i < scan->plan->n && start->t > t - 2 * scan->width; i++)
+        scan->at.y[i] = start->y[i] != 0 ? start->y[i] : scan->at.y[i];
+}
+
 /* Searches the samples from first up to end, in none of which a step ended. */
 static void scan_gap(struct scan *scan, int first, int end)
 {
@@ -97,6 +113,7 @@ static void scan_gap(struct scan *scan, int first, int end)
     memset(scan->total, 0, bytes);
     memset(scan->net, 0, bytes);
     memset(scan->peak, 0, bytes);
+    hold_y(scan, first);
     int known = 0, last_change = -SHORTEST_GAP;
     for (int sample = first; sample < end && !*scan->run->interrupt; sample++) {
         double *f = scan->f[0];
@@ -197,7 +214,7 @@ static double confirm(struct scan *scan, struct arena *arena)
     const struct run_plan *plan = scan->plan;
     struct run_plan careful = plan_variant(plan, plan_takes_hmax(plan) ? NULL : "radau5", arena);
     careful.options.hmax = scan->width;
-    careful.options.max_steps += scan->samples;
+    careful.options.max_steps += 4L * scan->samples;
     struct trial coarse = solve_at(plan_variant(plan, NULL, arena), scan);
     struct trial fine = solve_at(careful, scan);
     int reached = fine.output.count < coarse.output.count ? fine.output.count : coarse.output.count;

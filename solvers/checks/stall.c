@@ -12,11 +12,13 @@
 #include <float.h>
 #include <string.h>
 
-enum { MOST_SUSPECTS = 40, POINTS_PER_PROBE = 6, STEPS_PER_RETRIAL = 2000 };
+enum { MOST_SUSPECTS = 40, POINTS_PER_PROBE = 6, STEPS_PER_RETRIAL = 2000, LONG_STEPS = 16 };
 
-static const double COLLAPSE = 4; /* the factor by which an equation's stiffness must fall */
-static const double REACH = 1e-3; /* of a probe, relative to y */
-static const double WRONG = 10;   /* tolerances, by which a step must be off */
+static const double COLLAPSE = 4;   /* the factor by which an equation's stiffness must fall */
+static const double REACH = 1e-3;   /* of a probe, relative to y */
+static const double WRONG = 10;     /* tolerances, by which a step must be off */
+static const double NOTABLE = 0.25; /* of that: lesser errors that may add up */
+static const double ADDED_UP = 3;   /* times that, by which they must be off together */
 
 struct suspect {
     int point;
@@ -27,10 +29,11 @@ struct audit {
     const struct run_plan *plan;
     const struct track *track;
     struct inspector *inspector;
-    double *slope, *shift, *moved, *residual, *other;
+    double *slope, *shift, *middle, *moved, *residual, *other;
     /* How each residual answers a shift of y: the lesser and the greater of its two sides. */
     double *softest, *stiffest;
     double *previous, *believed; /* stiffest at the last probe, and since J was last taken */
+    double *drift;               /* the sum of the retraced steps' errors, in allowances */
     long jacobians;
     struct suspect suspects[MOST_SUSPECTS]; /* the worst first */
     long steps_left;                        /* for all retrials */
@@ -52,19 +55,19 @@ static double inside(double t, double towards)
     return t + copysign(lesser(4 * DBL_EPSILON * fabs(t), fabs(towards - t) / 4), towards - t);
 }
 
-/* The residual of the chord that ends at point k, and its answers to a shift of y. */
-static bool probe(struct audit *audit, int k)
+/* The residual at y on the chord that ends at point k, and its answers to a shift of y. */
+static bool probe_chord(struct audit *audit, int k, double t, const double *y)
 {
     const struct run_plan *plan = audit->plan;
     const struct track_point *from = track_at(audit->track, k - 1), *to = track_at(audit->track, k);
-    double t = inside(to->t, from->t), rate = plan->direction / (to->t - from->t);
+    double rate = plan->direction / (to->t - from->t);
     for (int i = 0; i < plan->n; i++)
         audit->slope[i] = rate * (to->y[i] - from->y[i]);
-    if (!isfinite(rate) || !residual_at(audit, t, to->y, audit->slope, audit->residual))
+    if (!isfinite(rate) || !residual_at(audit, t, y, audit->slope, audit->residual))
         return false;
     for (int side = 1; side >= -1; side -= 2) {
         for (int i = 0; i < plan->n; i++)
-            audit->moved[i] = to->y[i] + side * audit->shift[i];
+            audit->moved[i] = y[i] + side * audit->shift[i];
         if (!residual_at(audit, t, audit->moved, audit->slope, audit->other))
             return false;
         for (int i = 0; i < plan->n; i++) {
@@ -74,6 +77,12 @@ static bool probe(struct audit *audit, int k)
         }
     }
     return true;
+}
+
+static bool probe(struct audit *audit, int k)
+{
+    const struct track_point *to = track_at(audit->track, k);
+    return probe_chord(audit, k, inside(to->t, track_at(audit->track, k - 1)->t), to->y);
 }
 
 /* One shift serves the whole run, so that answers can be compared. It is sized by a median of |y|.
@@ -100,7 +109,7 @@ static bool has_collapsed(const struct audit *audit)
 }
 
 /* The largest residual, over what it takes to move y by its shift, among the rows that collapsed.
- * Stiffness counts only as far as it exceeds M / h. */
+ * Stiffness that is small beside M / h does not hinder Newton's iteration. */
 static double rough_defect(struct audit *audit, int k)
 {
     const struct run_plan *plan = audit->plan;
@@ -111,8 +120,10 @@ static double rough_defect(struct audit *audit, int k)
     if (!residual_at(audit, inside(to->t, to->t - h), to->y, audit->moved, audit->other))
         return 0;
     for (int i = 0; i < plan->n; i++) {
-        double answer = audit->softest[i] + fabs(audit->other[i] - audit->residual[i]);
-        if (greater(audit->believed[i], audit->stiffest[i]) > COLLAPSE * answer)
+        double inertia = fabs(audit->other[i] - audit->residual[i]);
+        double answer = audit->softest[i] + inertia;
+        if (greater(audit->believed[i], audit->stiffest[i]) >
+            COLLAPSE * audit->softest[i] + inertia / 2)
             worst = greater(worst, (fabs(audit->residual[i]) + 1e-3 * answer) / (answer + DBL_MIN));
     }
     return worst;
@@ -167,6 +178,28 @@ static void list_suspects(struct audit *audit)
     }
 }
 
+static double long_step(const struct run_plan *plan)
+{
+    return (plan_end(plan) - plan_start(plan)) / LONG_STEPS;
+}
+
+/* Within a long step, stiffness may switch off and on again. */
+static void list_long_suspects(struct audit *audit)
+{
+    int n = audit->plan->n;
+    for (int k = 1; k < audit->track->count; k++) {
+        if (chord_time(audit, k) < long_step(audit->plan) || !probe(audit, k))
+            continue;
+        const struct track_point *from = track_at(audit->track, k - 1),
+                                 *to = track_at(audit->track, k);
+        memcpy(audit->believed, audit->softest, n * sizeof(double));
+        for (int i = 0; i < n; i++)
+            audit->middle[i] = (from->y[i] + to->y[i]) / 2;
+        if (probe_chord(audit, k, (from->t + to->t) / 2, audit->middle) && has_collapsed(audit))
+            suspect(audit, (struct suspect){k, INFINITY});
+    }
+}
+
 static struct run_plan *wary_variant(const struct run_plan *plan, struct arena *arena)
 {
     struct run_plan *wary = ARENA_NEW(arena, struct run_plan, 1);
@@ -209,6 +242,14 @@ static double allowance(const struct audit *audit, const struct integration *aga
            (steps * plan_tolerance(plan, i, again->y[i]) + lag * fabs(again->yp[i]));
 }
 
+static bool is_visible(const struct track *track, int i, double error)
+{
+    double largest = 0;
+    for (int k = 0; k < track->count; k++)
+        largest = greater(largest, fabs(track_at(track, k)->y[i]));
+    return fabs(error) > 0.01 * largest;
+}
+
 static struct stall confirm(struct audit *audit, int k)
 {
     const struct run_plan *plan = audit->plan;
@@ -219,10 +260,13 @@ static struct stall confirm(struct audit *audit, int k)
     struct stall stall = {0};
     double worst = 1;
     for (int i = 0; i < plan->n && !again->failure.code; i++) {
-        double excess = fabs(to->y[i] - again->y[i]) / allowance(audit, again, i);
+        double error = (to->y[i] - again->y[i]) / allowance(audit, again, i);
+        audit->drift[i] += fabs(error) > NOTABLE ? error : 0;
+        double excess = greater(fabs(error), fabs(audit->drift[i]) / ADDED_UP);
         if (excess > worst) {
             worst = excess;
-            stall = (struct stall){i + 1, plan_user_time(plan, to->t), to->y[i], again->y[i]};
+            stall = (struct stall){i + 1, plan_user_time(plan, to->t), to->y[i], again->y[i],
+                                   is_visible(audit->track, i, to->y[i] - again->y[i])};
         }
     }
     arena_release(arena);
@@ -233,7 +277,10 @@ bool stall_has_healed(const struct integration *run)
 {
     const struct run_plan *plan = run->plan;
     struct arena *arena = child_arena(plan->arena);
-    const struct integration *again = execute(wary_variant(plan, arena));
+    struct run_plan *wary = wary_variant(plan, arena);
+    /* Two runs that step over the same pulse would agree. */
+    wary->options.hmax = fmin(plan->options.hmax, long_step(plan) / 4);
+    const struct integration *again = execute(wary);
     bool healed = !again->failure.code && !run->event_index && !again->event_index;
     for (int i = 0; i < plan->n && healed; i++)
         healed = fabs(run->y[i] - again->y[i]) <= WRONG * plan_tolerance(plan, i, again->y[i]);
@@ -250,15 +297,16 @@ struct stall find_stall(const struct integration *run)
     struct arena *arena = child_arena(plan->arena);
     struct audit audit = {
         .plan = plan, .track = run->track, .inspector = inspector_new(plan, arena)};
-    double **vectors[] = {&audit.slope,    &audit.shift,    &audit.moved,
-                          &audit.residual, &audit.other,    &audit.softest,
-                          &audit.stiffest, &audit.previous, &audit.believed};
+    double **vectors[] = {&audit.slope,    &audit.shift,   &audit.moved,    &audit.residual,
+                          &audit.other,    &audit.softest, &audit.stiffest, &audit.previous,
+                          &audit.believed, &audit.drift,   &audit.middle};
     for (size_t v = 0; v < sizeof vectors / sizeof *vectors; v++)
         *vectors[v] = inspector_vector(audit.inspector);
     struct state start = state_of_start(plan, arena);
     if (inspector_prepare(audit.inspector, &start)) {
         choose_shift(&audit);
         list_suspects(&audit);
+        list_long_suspects(&audit);
     }
     audit.steps_left = STEPS_PER_RETRIAL + run->stats.steps / 4;
     for (int k = 0; k < MOST_SUSPECTS && audit.suspects[k].point; k++) {

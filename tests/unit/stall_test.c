@@ -110,6 +110,26 @@ static void seeded_family(void **state)
         }
 }
 
+/* Mild stiffness, small errors that add up, and steps that span a whole opening of the diode. */
+static void subtle_members(void **state)
+{
+    static const struct {
+        int member;
+        double stiffness, omega, leak, rtol;
+    } cases[] = {{0, 1e2, 0.86644723743291152, 0.32757516659530783, 1e-6},
+                 {0, 1e2, 2.236419373734265, 0.32513483764119444, 1e-6},
+                 {4, 1e8, 0.85649196956233875, 0.16407375598776905, 1e-4},
+                 {0, 1e2, 2.3064224697007814, 0.092072651969429306, 1e-4},
+                 {1, 1e3, 2.0903730919423502, 0.11400182394991826, 1e-4},
+                 {5, 1e7, 2.6023358915781971, 0.20917140791023184, 1e-4},
+                 {6, 1e6, 1.1203598088782012, 0.33528685615688469, 1e-6}};
+    for (int k = 0; k < COUNT(cases); k++) {
+        const struct member *member = &FAMILY[cases[k].member];
+        stiffness = cases[k].stiffness, omega = cases[k].omega, leak = cases[k].leak;
+        assert_honest(&member->problem, cases[k].rtol, reference(member));
+    }
+}
+
 /* A damped floor that only pushes: a mass leaves it with the speed of the floor, as that slows. */
 EQUATIONS(thrown, f[0] = y[1], f[1] = stiffness * fmax(3 * sin(t) - y[1], 0) - 1)
 
@@ -125,8 +145,8 @@ static void contact_that_lifts_off(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(peak_detector),
-                                       cmocka_unit_test(seeded_family),
-                                       cmocka_unit_test(contact_that_lifts_off)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(peak_detector), cmocka_unit_test(seeded_family),
+        cmocka_unit_test(subtle_members), cmocka_unit_test(contact_that_lifts_off)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
