@@ -102,7 +102,8 @@ static void climb(struct race *race, struct standing *standing)
     for (int rung = 0; rung < RUNGS && timeouts < 3 && rungs_beyond < 2; rung++) {
         double rtol = LOOSEST_RTOL * pow(10, -(double)rung / RUNGS_PER_DECADE);
         struct trial trial = steady_trial(race, standing, rtol);
-        rungs_beyond += tight->rtol > 0;
+        /* While runs are quicker than the best so far, one of them may yet reach the level. */
+        rungs_beyond += tight->rtol > 0 && !(trial.finished && trial.seconds < tight->seconds);
         /* At loose tolerances a solver may lose its way and crawl, so the ladder goes on. */
         timeouts = trial.timed_out ? timeouts + (rtol < 1e-4) : 0;
         if (trial.timed_out)
