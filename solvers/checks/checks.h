@@ -33,7 +33,8 @@ struct missed_pulse {
 };
 struct missed_pulse find_missed_pulse(const struct integration *run);
 
-/* stall.c: a step that passed only because the method's J was far too stiff. */
+/* stall.c: a step that passed only because the method's J was far too stiff. One that shows
+ * in a plot is preferred. */
 struct stall {
     int component; /* from 1; 0 if there is no such step */
     double t, value, right_value;

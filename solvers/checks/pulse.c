@@ -102,7 +102,9 @@ static void hold_y(struct scan *scan, int first)
     while (scan->point + 1 < track->count && track_at(track, scan->point + 1)->t <= t)
         scan->point++;
     const struct track_point *start = track_at(track, scan->point);
-    for (int i = 0; i < scan->plan->n && start->t > t - 2 * scan->width; i++)
+    if (start->t <= t - 2 * scan->width)
+        return;
+    for (int i = 0; i < scan->plan->n; i++)
         scan->at.y[i] = start->y[i] != 0 ? start->y[i] : scan->at.y[i];
 }
 
@@ -214,7 +216,7 @@ static double confirm(struct scan *scan, struct arena *arena)
     const struct run_plan *plan = scan->plan;
     struct run_plan careful = plan_variant(plan, plan_takes_hmax(plan) ? NULL : "radau5", arena);
     careful.options.hmax = scan->width;
-    careful.options.max_steps += 4L * scan->samples;
+    careful.options.max_steps += 4L * scan->samples; /* kinks cost rejected steps */
     struct trial coarse = solve_at(plan_variant(plan, NULL, arena), scan);
     struct trial fine = solve_at(careful, scan);
     int reached = fine.output.count < coarse.output.count ? fine.output.count : coarse.output.count;

@@ -129,12 +129,16 @@ static double rough_defect(struct audit *audit, int k)
     return worst;
 }
 
+/* A step that is listed again with a greater defect moves up. */
 static void suspect(struct audit *audit, struct suspect new)
 {
+    int point = new.point;
     for (int k = 0; k < MOST_SUSPECTS; k++)
         if (new.defect > audit->suspects[k].defect) {
             struct suspect displaced = audit->suspects[k];
             audit->suspects[k] = new;
+            if (displaced.point == point)
+                return;
             new = displaced;
         }
 }
@@ -310,8 +314,10 @@ struct stall find_stall(const struct integration *run)
     }
     audit.steps_left = STEPS_PER_RETRIAL + run->stats.steps / 4;
     for (int k = 0; k < MOST_SUSPECTS && audit.suspects[k].point; k++) {
-        stall = confirm(&audit, audit.suspects[k].point);
-        if (stall.component || audit.steps_left < 0)
+        struct stall found = confirm(&audit, audit.suspects[k].point);
+        if (!stall.component || found.is_visible)
+            stall = found;
+        if (stall.is_visible || audit.steps_left < 0)
             break;
     }
     arena_release(arena);
